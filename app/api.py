@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models.decoder import load_decoder
+from ..models.stored.decoder import load_decoder
 from ..sessions.session import Session
 from ..signals.arrays import Floats
-from ..signals.channels import Role
 from ..signals.errors import InputError
+from ..visits.labelled_runs import eeg_run
+from ..visits.movements import find_movements
 from .cli import build_parser, perform
-from .movements import find_movements
 
 __all__ = ["Decoded", "Decoder", "InputError", "Run", "command", "read_run"]
 
@@ -41,14 +41,12 @@ class Run:
 def read_run(session: str | os.PathLike[str], number: int = 1) -> Run:
     opened = Session(Path(session))
     recording = opened.load(opened.numbers([number])[0])
-    if not (streams := recording.with_role(Role.EEG)):
-        raise InputError(f"Run {number} has no EEG: no recorded channel has the EEG role.")
-    eeg = streams[0]
+    run = eeg_run(number, recording)
     return Run(
-        channels=tuple(eeg.names(Role.EEG)),
-        rate_hz=eeg.header.rate_hz,
-        eeg=eeg.signal(eeg.rows(Role.EEG)),
-        times=eeg.times,
+        channels=run.channels,
+        rate_hz=run.rate_hz,
+        eeg=run.eeg,
+        times=run.times,
         movements=tuple(
             (movement.onset, movement.label)
             for movement in find_movements(opened, number, recording).movements
@@ -84,6 +82,5 @@ class Decoder:
                 f"each sample, but the shapes are {chunk.shape} and {stamps.shape}."
             )
         made = self._chain.push(chunk, stamps)
-        labels = (self.classes[kind] for kind in made.trigger_classes)
-        triggers = tuple(zip(made.trigger_times.tolist(), labels, strict=True))
+        triggers = tuple((each.time, each.label) for each in made.triggers(self.classes))
         return Decoded(times=made.times, probabilities=made.probabilities, triggers=triggers)

@@ -2,24 +2,15 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Literal
 
-from msgspec import Meta
-
+from ..loop.outputs import OutputOptions
 from ..paradigms.screen.display import ScreenOptions
 from ..sessions.documents import read_document, write_document
+from ..sessions.folders import default_data_folder, settings_file
 from ..streams.config import limit_to_this_computer
-from .folders import default_data_folder, settings_file
 
 FORMAT_VERSION = 1
-
-
-@dataclass(frozen=True)
-class OutputOptions:
-    serial_port: str | None = None
-    baud: Annotated[int, Meta(ge=300, le=4_000_000)] = 115_200
-    max_delay_s: Annotated[float, Meta(ge=0.02, le=5)] = 0.25
-    """EEG older than this is stale, and a trigger that would come later is withheld."""
 
 
 @dataclass(frozen=True)

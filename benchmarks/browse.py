@@ -27,7 +27,7 @@ MOST_SHARE, MOST_MS, MOST_MB = 0.2, 50, 500
 def write_session(folder: Path, hours: float) -> Path:
     from premotor.sessions.header import Header, marker_header
     from premotor.sessions.session import Session
-    from premotor.sessions.xdf_writer import XdfWriter
+    from premotor.sessions.xdf.writer import XdfWriter
     from premotor.signals.channels import Channel, Role
 
     channels = [Channel(f"E{n + 1}", Role.EEG, "µV") for n in range(EEG)]

@@ -16,15 +16,15 @@ import numpy as np
 from sklearn.mixture import GaussianMixture
 from threadpoolctl import threadpool_limits
 
-from premotor.app.labelling import labelled_runs
-from premotor.app.simulating import add_simulated_run
-from premotor.models import lfda, linear
-from premotor.models.crossval import score_parts, study
+from premotor.models.judging.scoring import SIGNIFICANCE, Criterion
+from premotor.models.methods.parts import lfda, linear
 from premotor.models.options import Options, checked
-from premotor.models.scoring import SIGNIFICANCE, Criterion
 from premotor.models.timeline import thinned
+from premotor.models.training.crossval import score_parts, study
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.session import Session
+from premotor.simulation.stored_run import add_simulated_run
+from premotor.visits.labelled_runs import labelled_runs
 
 DECODERS = {
     "dorsiflexion": ["fusion", "slow-lda", "matched-filter", "mrcp-svm", "auto"],

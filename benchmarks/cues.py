@@ -13,10 +13,10 @@ import pyxdf
 from lab import SPAWN, private_home, wait
 from PyQt6.QtWidgets import QApplication
 
-from premotor.app.live_run import Plan
 from premotor.app.settings import Settings
 from premotor.app.window.main_window import MainWindow
 from premotor.app.window.workspace import Workspace
+from premotor.app.workers.live_run import Plan
 from premotor.app.workers.screen import Presentation
 from premotor.paradigms.protocol import load_protocol
 from premotor.paradigms.published import MARKERS

@@ -16,20 +16,20 @@ import numpy as np
 from lpp_lda import LPP_LDA
 from threadpoolctl import threadpool_limits
 
-from premotor.app.labelling import labelled_runs
-from premotor.app.simulating import add_simulated_run
-from premotor.models.chain import moving
-from premotor.models.crossval import fit, score_parts, study
-from premotor.models.method import Method
+from premotor.models.chain.decisions import moving
+from premotor.models.chain.setup import Settings
+from premotor.models.judging.scoring import Criterion, matched
 from premotor.models.methods import FUSION, MATCHED_FILTER, SLOW_LDA
+from premotor.models.methods.method import Method
 from premotor.models.options import Options, checked
 from premotor.models.runs import LabelledRun
-from premotor.models.scoring import Criterion, matched
-from premotor.models.setup import Settings
-from premotor.models.task import Task
+from premotor.models.training.crossval import fit, score_parts, study
+from premotor.models.training.task import Task
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.importing import import_files
 from premotor.signals.streaming import Resampler
+from premotor.simulation.stored_run import add_simulated_run
+from premotor.visits.labelled_runs import labelled_runs
 
 DATA = Path(os.environ.get("PREMOTOR_TEST_DATA", "../shared/data"))
 FIRST_SEED = 100

@@ -20,12 +20,12 @@ import pylsl
 from lab import CAP, CHUNK, EEG_HZ, SPAWN, amplifier, private_home, process, wait
 from PyQt6.QtWidgets import QApplication
 
-from premotor.app.loop.messages import Order
 from premotor.app.settings import Settings
 from premotor.app.window.main_window import MainWindow
 from premotor.app.window.workspace import Workspace
-from premotor.models.decoder import save_decoder
+from premotor.loop.messages import Order
 from premotor.models.methods import METHODS
+from premotor.models.stored.decoder import save_decoder
 from premotor.paradigms.published import TRIGGERS
 
 EVERY_S = 0.25
@@ -33,7 +33,8 @@ MOST_ABOVE_RELAY_MS, MOST_OF_REAL_TIME = 10, 0.1
 
 
 def train(name: str, path: Path) -> None:
-    from premotor.models.calibration import Options, calibrate
+    from premotor.models.calibration import calibrate
+    from premotor.models.options import Options
     from premotor.models.runs import LabelledRun
     from premotor.signals.onsets import Movement
 

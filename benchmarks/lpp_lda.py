@@ -13,9 +13,9 @@ from scipy import linalg
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.neighbors import kneighbors_graph
 
-from premotor.models import linear
-from premotor.models.methods import MATCHED_FILTER, mrcp
-from premotor.models.setup import Arrays, Setup
+from premotor.models.chain.setup import Arrays, Setup
+from premotor.models.methods import MATCHED_FILTER
+from premotor.models.methods.parts import linear, mrcp
 from premotor.models.timeline import REST, Examples
 from premotor.signals.arrays import Floats
 

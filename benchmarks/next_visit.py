@@ -16,16 +16,18 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from premotor.app.labelling import labelled_runs
-from premotor.app.simulating import add_simulated_run
 from premotor.models.adaptation import Earlier, Visit, recentre, update
-from premotor.models.calibration import Options, calibrate, evaluate
-from premotor.models.decoder import Decoder
-from premotor.models.drift import DriftWatch
+from premotor.models.calibration import calibrate
+from premotor.models.evaluation import evaluate
+from premotor.models.judging.scoring import Score
+from premotor.models.options import Options
 from premotor.models.runs import LabelledRun
-from premotor.models.scoring import Score
+from premotor.models.stored.decoder import Decoder
+from premotor.models.stored.drift import DriftWatch
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.importing import import_files
+from premotor.simulation.stored_run import add_simulated_run
+from premotor.visits.labelled_runs import labelled_runs
 
 DATA = Path(os.environ.get("PREMOTOR_TEST_DATA", "../shared/data"))
 GAIN_SD = 0.25

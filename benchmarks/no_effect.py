@@ -14,15 +14,16 @@ from pathlib import Path
 
 import numpy as np
 
-from premotor.app.labelling import labelled_runs
-from premotor.app.simulating import add_simulated_run
-from premotor.models.calibration import Options, calibrate
+from premotor.models.calibration import calibrate
+from premotor.models.judging.scoring import SIGNIFICANCE, Verdict
+from premotor.models.options import Options
 from premotor.models.runs import LabelledRun
-from premotor.models.scoring import SIGNIFICANCE, Verdict
 from premotor.paradigms.protocol import load_protocol
 from premotor.simulation.behaviour import Behaviour
 from premotor.simulation.eeg import Brain
 from premotor.simulation.montages import MONTAGES
+from premotor.simulation.stored_run import add_simulated_run
+from premotor.visits.labelled_runs import labelled_runs
 
 RATE_HZ = 200.0
 STUDIES = {

@@ -14,16 +14,16 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import KFold, cross_val_predict
 from sklearn.pipeline import make_pipeline
 
-from premotor.app.labelling import labelled_runs
-from premotor.app.movements import Source, find_movements
-from premotor.app.plain_words import COMPARISON_HEADINGS, comparison_cells
-from premotor.models.calibration import Options, calibrate, compare_variants
-from premotor.models.options import checked
-from premotor.models.scoring import Score
-from premotor.models.task import Task
+from premotor.models.calibration import calibrate, compare_variants
+from premotor.models.judging.plain_words import COMPARISON_HEADINGS, comparison_cells
+from premotor.models.judging.scoring import Score
+from premotor.models.options import Options, checked
+from premotor.models.training.task import Task
 from premotor.sessions.importing import import_files
 from premotor.signals.filters import SosFilter, band
 from premotor.signals.published_onsets import EMG_RULES
+from premotor.visits.labelled_runs import labelled_runs
+from premotor.visits.movements import Source, find_movements
 
 DATA = Path(os.environ.get("PREMOTOR_TEST_DATA", "../shared/data"))
 DETECTORS = (

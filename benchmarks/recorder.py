@@ -17,7 +17,7 @@ import psutil
 import pylsl
 import pyxdf
 
-from premotor.app.live_run import LiveRun, Plan, Stage
+from premotor.app.workers.live_run import LiveRun, Plan, Stage
 from premotor.streams.config import use_private_loopback
 from premotor.streams.discovery import find
 

@@ -15,10 +15,10 @@ from pytestqt.qtbot import QtBot  # noqa: E402
 from user import User  # noqa: E402
 
 from premotor.app.settings import Settings  # noqa: E402
-from premotor.app.simulating import add_simulated_run  # noqa: E402
 from premotor.app.window.main_window import MainWindow  # noqa: E402
 from premotor.app.window.workspace import Workspace  # noqa: E402
 from premotor.paradigms.protocol import load_protocol  # noqa: E402
+from premotor.simulation.stored_run import add_simulated_run  # noqa: E402
 from premotor.streams.config import use_private_loopback  # noqa: E402
 
 

@@ -10,14 +10,15 @@ from threadpoolctl import threadpool_limits
 from ..signals.arrays import Floats, Indices, Signal
 from ..signals.errors import InputError
 from ..signals.filters import band
-from .crossval import score_parts, study
-from .method import Method
+from .chain.setup import Setup
+from .judging.scoring import Score
 from .methods import find_method
-from .methods.slow_lda import SLOW_LDA, SlowPotentials
+from .methods.method import Method
+from .methods.parts.slow_potentials import SlowPotentials
+from .methods.slow_lda import SLOW_LDA
 from .options import Options, checked
 from .runs import LabelledRun
-from .scoring import Score
-from .setup import Setup
+from .training.crossval import score_parts, study
 
 _ENVELOPE_FROM_HZ = 7
 

@@ -9,18 +9,18 @@ from threadpoolctl import threadpool_limits
 from ..signals.arrays import Floats, Indices
 from ..signals.channels import find_label
 from ..signals.errors import InputError, counted, listed
-from .accuracy import Question
-from .crossval import Fitted, Fold, Study, fit, score_parts
-from .decoder import Adaptation, Array, Change, Decoder, Provenance
+from ..signals.progress import Progress, silent
+from .chain.features import FeatureStream
 from .evaluation import Evaluation, Trace, task_of
-from .features import FeatureStream
+from .judging.accuracy import Question
 from .methods import find_method
-from .options import Progress
-from .record import provenance, signature_of
 from .runs import LabelledRun
-from .signature import HOP_S, Evidence, Levels, as_bands, log_odds
-from .task import Task
+from .stored.decoder import Adaptation, Array, Change, Decoder, Provenance
+from .stored.provenance import provenance, signature_of
+from .stored.signature import HOP_S, Evidence, Levels, as_bands, log_odds
 from .timeline import Examples, Timeline, in_folds
+from .training.crossval import Fitted, Fold, Study, fit, score_parts
+from .training.task import Task
 
 LEAST_REST_S = 20.0
 """After the filters have settled, so that a baseline of 30 s is enough for every decoder."""
@@ -110,7 +110,7 @@ def update(
     decoder: Decoder,
     visit: Visit,
     earlier: Sequence[Earlier],
-    progress: Progress = lambda fraction, text: None,
+    progress: Progress = silent,
 ) -> Evaluation:
     """Train again on the new and the earlier movements, and score the new ones held out.
 

@@ -9,34 +9,23 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..signals.errors import InputError, listed
+from ..signals.progress import Progress, silent
 from ..signals.scalp import position
-from .accuracy import Question, Votes
-from .courses import common_courses
-from .crossval import STEPS, Fitted, Study, score_parts, study
-from .decoder import Array, Decoder
-from .evaluation import Evaluation, Trace, evaluate, with_threshold
-from .findings import ChannelWeight, Figure, Findings, Row
-from .learning import learning_curve
+from .chain.trigger import TriggerRule
+from .evaluation import Evaluation, Trace
+from .judging.accuracy import Question, Votes
+from .judging.courses import common_courses
+from .judging.findings import ChannelWeight, Figure, Findings, Row
+from .judging.scoring import Score, Verdict
 from .methods import find_method
-from .options import MIN_MOVEMENTS, Options, Progress, check_enough, checked
-from .record import provenance, signature_of
+from .options import Options, checked
 from .runs import LabelledRun
-from .scoring import Score, Verdict
-from .task import Task
+from .stored.decoder import Array, Decoder
+from .stored.provenance import provenance, signature_of
 from .timeline import FOLDS, Examples, thinned
-from .trigger import TriggerRule
-
-__all__ = [
-    "MIN_MOVEMENTS",
-    "Evaluation",
-    "Options",
-    "Progress",
-    "calibrate",
-    "check_enough",
-    "compare_variants",
-    "evaluate",
-    "with_threshold",
-]
+from .training.crossval import STEPS, Fitted, Study, score_parts, study
+from .training.learning import learning_curve
+from .training.task import Task
 
 _TRAINING_SHARE = 0.9
 """Of the progress bar."""
@@ -48,7 +37,7 @@ def calibrate(
     options: Options,
     session: str,
     participant: str,
-    progress: Progress = lambda fraction, text: None,
+    progress: Progress = silent,
 ) -> Evaluation:
     """The decoder is trained on all movements; its score is from folds that held them out.
 
@@ -109,7 +98,7 @@ def choose(candidates: Sequence[Fitted], movements: int) -> int:
 
 
 def compare_variants(
-    runs: Sequence[LabelledRun], options: Options, progress: Progress = lambda fraction, text: None
+    runs: Sequence[LabelledRun], options: Options, progress: Progress = silent
 ) -> list[Row]:
     """The held-out score of each variant and control that the method's paper reports."""
     method, rows = find_method(options.method), []
@@ -180,7 +169,8 @@ def _decoder(chosen: Study, result: Score, session: str, participant: str) -> De
 
 def _findings(chosen: Study) -> Findings:
     task = chosen.task
-    own = task.method.findings(chosen) if task.method.findings else Findings()
+    method = find_method(task.method.name)
+    own = method.findings(chosen) if method.findings else Findings()
     postures, notes = _within_postures(chosen), [*task.notes, *own.notes]
     if postures:
         notes.append(
@@ -250,10 +240,10 @@ def _recommendation(
 
 def _with_published(evaluation: Evaluation, task: Task, progress: Progress) -> Evaluation:
     problem = f"{task.method.name} is from none of the papers."
-    if task.method.published:
+    if published := find_method(task.method.name).published:
         progress(0.95, "Following the paper's own procedure")
         try:
-            return replace(evaluation, published=task.method.published(task))
+            return replace(evaluation, published=published(task))
         except InputError as error:
             problem = str(error)
     warning = f"There is no figure as published: {problem}"

@@ -8,17 +8,17 @@ import scipy
 
 from ..signals.arrays import Floats
 from ..signals.errors import InputError, counted, listed
-from .accuracy import Votes, accuracy, class_names
-from .chain import moving
-from .courses import common_courses
-from .crossval import triggers_at
-from .decoder import Decoder
-from .findings import ChannelWeight, Findings, LearningCurve, OperatingPoint, Published, Row
+from .chain.decisions import moving
+from .chain.trigger import TriggerRule
+from .judging.accuracy import Votes, accuracy, class_names
+from .judging.courses import common_courses
+from .judging.findings import ChannelWeight, Findings, LearningCurve, OperatingPoint, Published, Row
+from .judging.scoring import Score, ScoredRun, matched, score
 from .runs import LabelledRun
-from .scoring import Score, ScoredRun, matched, score
-from .task import Task
+from .stored.decoder import Decoder
 from .timeline import Timeline
-from .trigger import TriggerRule
+from .training.crossval import triggers_at
+from .training.task import Task
 
 _THRESHOLDS = 60
 
@@ -74,6 +74,7 @@ class Evaluation:
     comparison: tuple[Row, ...] = ()
     """Each decoder that was tried, with its own held-out score."""
     recommendation: str = ""
+    variants: tuple[Row, ...] = ()
     published: Published | None = None
     trace: Trace | None = None
 
@@ -109,7 +110,7 @@ def task_of(decoder: Decoder, runs: Sequence[LabelledRun]) -> Task:
     readout, question = decoder.readout(), decoder.score.question
     outlines = tuple(run.outline(decoder.window_s) for run in runs)
     return Task(
-        readout.method,
+        decoder.recipe(),
         readout.setup,
         tuple(runs),
         outlines,

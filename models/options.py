@@ -1,26 +1,23 @@
 """What a calibration is asked to do, and which decoders suit its runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..signals.channels import find_label
 from ..signals.errors import InputError, listed
 from ..signals.quality import dead_channels
-from .decoder import same_rate
+from .chain.setup import Value
+from .judging.scoring import Criterion
 from .matching import Span
-from .method import Method
 from .methods import AUTO, METHODS, find_method
+from .methods.method import Method
 from .runs import LabelledRun
-from .scoring import Criterion
-from .setup import Value
-from .task import Task
+from .stored.decoder import same_rate
+from .training.task import Task
 
 MIN_MOVEMENTS = 10
 CUE_WINDOW_S: Span = (0.5, 2.5)
 _WINDOW_LIMITS_S = (0.25, 10.0)
-
-Progress = Callable[[float, str], None]
-"""Is told the fraction done, and what is going on."""
 
 
 @dataclass(frozen=True)
@@ -93,12 +90,15 @@ def suitability(runs: Sequence[LabelledRun], options: Options) -> list[Suitabili
     return list(map(checked(runs, options).suitability, METHODS.values()))
 
 
-def check_options(options: Options) -> None:
+def check_options(options: Options, variants: bool = False) -> None:
     """What can be refused before any run is read."""
     if options.method != AUTO:
         find_method(options.method).resolved(dict(options.settings))
     elif options.settings:
         raise InputError("Each decoder has its own settings. Name the decoder to change them.")
+    if variants and (options.method == AUTO or not METHODS[options.method].variants):
+        having = listed(name for name, method in METHODS.items() if method.variants)
+        raise InputError(f"Only {having} have variants. Name one with --decoder.")
     shortest, longest = _WINDOW_LIMITS_S
     if options.window_s and not shortest <= options.window_s[1] - options.window_s[0] <= longest:
         raise InputError(

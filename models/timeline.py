@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 
 from ..signals.arrays import Floats, Indices, Mask, Times
-from .features import Features
+from .chain.features import Features
+from .chain.trigger import Trigger, TriggerRule
 from .matching import AFTER_END_S, Span
 from .runs import Outline
-from .trigger import Trigger, TriggerRule
 
 FOLDS = 5
 UNLABELLED, REST = -1, 0

@@ -1,28 +1,23 @@
 """Turning other programs' files into runs."""
 
-import os
 import re
-import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 from ..signals.channels import VOLTAGE_ROLES, Channel, Role, find_label
 from ..signals.errors import InputError, listed
-from .bids import subject
-from .documents import explained
-from .formats import is_xdf, read_file, read_stamped, recording_files
+from ..signals.progress import Progress, silent
 from .header import Header, stream_captions
+from .readers.bids import subject
+from .readers.formats import is_xdf, read_stamped, recording_files
 from .recording import Recording
 from .session import Session
-from .xdf_writer import XdfWriter
-
-__all__ = ["ChannelKey", "channel_keys", "import_files", "read_file", "shared_subject"]
+from .storing import store
 
 ChannelKey = tuple[str, str]
 """A stream's caption, which is empty but in XDF, and a channel's name in the file."""
-_CHUNK_SAMPLES = 8192
 
 
 def import_files(
@@ -34,7 +29,7 @@ def import_files(
     rate_hz: float | None = None,
     unit: str = "",
     channels: Mapping[ChannelKey, Channel] | None = None,
-    progress: Callable[[float, str], None] = lambda fraction, text: None,
+    progress: Progress = silent,
 ) -> Session:
     """Add one run for each file. If any of them fails, nothing is left behind.
 
@@ -55,7 +50,7 @@ def import_files(
                 raise InputError("These files mix simulated and real data. Import them separately.")
             session.check_kind(run.simulated)
             undo.callback((folder / run.file).unlink, missing_ok=True)
-            _store(path, recording, folder / run.file)
+            store(path, recording, folder / run.file)
             markers.update(event.label for event in recording.events())
             runs.append(
                 replace(
@@ -160,20 +155,3 @@ def _is_code(code: str, marker: str) -> bool:
     """`S1` stands for BrainVision's `Stimulus/S  1` too."""
     bare = re.sub(r"\s+|^(Stimulus|Response|Comment)/", "", marker)
     return code == marker or code.replace(" ", "") == bare
-
-
-def _store(source: Path, recording: Recording, target: Path) -> None:
-    with explained(f'write "{target}"'):
-        if is_xdf(source):
-            with source.open("rb") as original, target.open("xb") as copy:
-                shutil.copyfileobj(original, copy)
-                copy.flush()
-                os.fsync(copy.fileno())
-            return
-        with XdfWriter(target) as writer:
-            for stream in recording.streams.values():
-                key = writer.add_stream(stream.header)
-                writer.add_clock_offset(key, float(stream.times[0]), 0.0)
-                for start in range(0, len(stream.times), _CHUNK_SAMPLES):
-                    part = slice(start, start + _CHUNK_SAMPLES)
-                    writer.add_samples(key, stream.values[:, part], stream.times[part])

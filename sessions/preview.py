@@ -9,8 +9,8 @@ import numpy as np
 
 from ..signals.arrays import Floats, Times
 from ..signals.channels import Channel
-from .formats import read_file, recording_files
 from .importing import ChannelKey, channel_keys
+from .readers.formats import read_file, recording_files
 from .recording import Stream
 
 _SHOWN_S = 10.0

@@ -3,17 +3,20 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from ..signals.arrays import Indices, Signal, Times
 from ..signals.channels import Channel, Role, microvolt_scales, rows_with
 from ..signals.errors import InputError
-from .clock import common_times
 from .findings import findings
 from .header import Header, Origin, marker_header, stream_captions
 from .regularity import Gap, Timing, regular_timing
-from .xdf_reader import XdfFile
+from .xdf.clock import common_times
+from .xdf.reader import XdfFile
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -82,9 +85,21 @@ class Recording:
         ]
         return sorted(events, key=lambda event: event.time)
 
+    def cues(self) -> list[Event]:
+        """The participant screen's markers."""
+        streams = (s for s in self.from_origin(Origin.SCREEN) if s.header.is_markers)
+        return [event for stream in streams for event in stream.events()]
+
     def duration_s(self) -> float:
         streams = self.with_role(Role.EEG)[:1] or self.streams.values()
         return max((float(s.times.max()) for s in streams if len(s.times)), default=0.0)
+
+
+def first_eeg(streams: Sequence[T], number: int) -> T:
+    """Of the streams with EEG in run `number`, the one that is decoded and analysed."""
+    if not streams:
+        raise InputError(f"Run {number} has no EEG: no recorded channel has the EEG role.")
+    return streams[0]
 
 
 def read_xdf(

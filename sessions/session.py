@@ -58,6 +58,18 @@ class Run:
     """If not empty, movements are these markers, not EMG bursts."""
     warnings: tuple[str, ...] = ()
 
+    @property
+    def paradigm(self) -> str | None:
+        return self.protocol.content.get("paradigm") if self.protocol else None
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.paradigm == "baseline"
+
+    @property
+    def condition(self) -> str:
+        return self.protocol.name if self.protocol else "imported" if self.imported_from else "free"
+
     def with_streams(self, headers: Mapping[int, Header]) -> "Run":
         return replace(
             self,
@@ -137,6 +149,10 @@ class Session:
                     (folder / _LOCK).unlink(missing_ok=True)
                 for path in new_folders:
                     path.rmdir()  # Refuses a folder that holds anything.
+
+    @property
+    def name(self) -> str:
+        return self.folder.resolve().name
 
     @property
     def runs(self) -> tuple[Run, ...]:

@@ -12,7 +12,7 @@ from ..paradigms.published import CURSOR, MARKERS
 from ..paradigms.runner import Runner
 from ..paradigms.senses import Senses, default_cursor
 from ..sessions.header import Header
-from ..sessions.xdf_writer import XdfWriter
+from ..sessions.xdf.writer import XdfWriter
 from ..signals.arrays import Times
 from ..signals.errors import InputError
 from .participant import TRUTH, Participant

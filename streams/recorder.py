@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..sessions.header import Origin, marker_header
-from ..sessions.xdf_writer import XdfWriter
+from ..sessions.xdf.writer import XdfWriter
 from ..signals.arrays import Times
 from ..signals.gaps import gap_limit_s
 from .discovery import Source

@@ -1,16 +1,26 @@
 """Keeps the tests off the network, the user's folders, screen and speakers."""
 
+import json
 import os
 import shutil
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from desktop import has, sound_server, start_x_display
 from hypothesis import HealthCheck, settings
+from synthetic_runs import make_run
 
+from premotor.app.cli import main
+from premotor.models.calibration import calibrate
+from premotor.models.options import Options
+from premotor.paradigms.protocol import load_protocol
+from premotor.sessions.importing import import_files
+from premotor.simulation.stored_run import add_simulated_run
 from premotor.streams.config import use_private_loopback
+from premotor.visits.movements import find_movements
 
 settings.register_profile(
     "quick",
@@ -85,3 +95,41 @@ def data():
     if not (folder / "dorsiflexion").is_dir():
         pytest.skip("the real recordings are not there; set PREMOTOR_TEST_DATA")
     return folder
+
+
+@pytest.fixture(scope="session")
+def eager():
+    """A real decoder that settles in half a second, and then fires twice a second on anything."""
+    decoder = calibrate([make_run()], Options("slow-lda"), "session", "P01").decoder
+    return replace(decoder, settle_s=0.5, rule=replace(decoder.rule, threshold=0.0, refractory=9))
+
+
+@pytest.fixture(scope="session")
+def dorsiflexion(data, tmp_path_factory):
+    path = data / "dorsiflexion" / "dorsiflexion.vhdr"
+    return import_files([path], tmp_path_factory.mktemp("real") / "ankle", ["TA"], None, "P01")
+
+
+@pytest.fixture(scope="session")
+def movements(dorsiflexion):
+    return find_movements(dorsiflexion, 1, dorsiflexion.load(1)).movements
+
+
+@pytest.fixture(scope="session")
+def center_out(tmp_path_factory):
+    protocol = load_protocol("center-out").changed(
+        instructions_s=1, practice_trials=0, blocks=1, trials_per_block=8
+    )
+    return add_simulated_run(tmp_path_factory.mktemp("virtual") / "reach", protocol, seed=1)[0]
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs a command with --json, and gives its object or, if it is refused, its cause."""
+
+    def command(*arguments, code=0):
+        assert main([*map(str, arguments), "--json"]) == code, capsys.readouterr().err
+        out, err = capsys.readouterr()
+        return err.splitlines()[-1] if code else json.loads(out)
+
+    return command

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from premotor.app.browsing.preparing import View, prepare_view
-from premotor.app.browsing.stored_run import StoredRun
 from premotor.sessions.header import Header, Origin, marker_header
-from premotor.sessions.indexing import build_index
+from premotor.sessions.indexed.index import build_index
 from premotor.sessions.session import Session
-from premotor.sessions.xdf_writer import XdfWriter
+from premotor.sessions.xdf.writer import XdfWriter
 from premotor.signals.channels import Channel, Role
 from premotor.signals.display import DisplayFilters
+from premotor.visits.browsing.preparing import View, prepare_view
+from premotor.visits.browsing.stored_run import StoredRun
 
 RATE_HZ = 250.0
 EEG = ("C3", "Cz", "C4", "Pz")

@@ -12,7 +12,8 @@ import pytest
 import pyxdf
 
 from premotor.app import api
-from premotor.app.settings import OutputOptions, Settings, load_settings
+from premotor.app.settings import Settings, load_settings
+from premotor.loop.outputs import OutputOptions
 from premotor.paradigms.protocol import load_protocol, parse_protocol
 from premotor.paradigms.screen.display import ScreenOptions
 from premotor.sessions.corrections import load_corrections

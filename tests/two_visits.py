@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 from synthetic_runs import make_run
 
-from premotor.app.labelling import labelled_runs
-from premotor.models.calibration import Options, calibrate
-from premotor.models.decoder import save_decoder
+from premotor.models.calibration import calibrate
+from premotor.models.options import Options
+from premotor.models.stored.decoder import save_decoder
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.header import Header
 from premotor.sessions.session import RunProtocol, Session
-from premotor.sessions.xdf_writer import XdfWriter
+from premotor.sessions.xdf.writer import XdfWriter
 from premotor.signals.channels import Channel, Role
+from premotor.visits.labelled_runs import labelled_runs
 
 
 @dataclass(frozen=True)

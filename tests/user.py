@@ -5,7 +5,7 @@ from dataclasses import replace
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QMessageBox
 
-from premotor.app.live_run import Stage
+from premotor.app.workers.live_run import Stage
 from premotor.paradigms.protocol import load_protocol, save_protocol
 
 LEFT = Qt.MouseButton.LeftButton

@@ -9,7 +9,7 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 
-from ..sessions.tracks import Excerpt
+from ..sessions.indexed.tracks import Excerpt
 from ..signals.arrays import Floats, Mask, Signal
 from ..signals.channels import VOLTAGE_ROLES, Channel, Role, is_voltage
 from .bands import Block

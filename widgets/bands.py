@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..sessions.header import Origin
-from ..sessions.tracks import Track
+from ..sessions.indexed.tracks import Track
 from ..signals.arrays import Floats
 from ..signals.channels import VOLTAGE_ROLES, Role
 from .lanes import round_up

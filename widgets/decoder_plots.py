@@ -6,8 +6,8 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QRectF, Qt
 
-from ..models.findings import OperatingPoint, Surface, TimeCourse
-from ..models.scoring import Criterion
+from ..models.judging.findings import OperatingPoint, Surface, TimeCourse
+from ..models.judging.scoring import Criterion
 from .plots import Figure, view_of
 from .theme import colours
 

@@ -4,7 +4,7 @@ from PyQt6.QtCore import QEvent, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
-from .picture import Picture
+from ..analyses.picture import Picture
 from .theme import colours
 
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor
 
+from ..visits.browsing.marks import Kind, Mark
 from .band_painting import TRUTH_PX, Canvas
 from .bands import Block
-from .marks import Kind, Mark
 from .overlays import ONSET, TRIGGER
 from .theme import colours
 

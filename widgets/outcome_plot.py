@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 
+from ..models.judging.scoring import ScoredRun
 from ..models.matching import Outcome
-from ..models.scoring import ScoredRun
 from .plots import Figure, view_of
 from .theme import colours
 

@@ -8,11 +8,11 @@ from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PyQt6.QtWidgets import QWidget
 
-from ..sessions.tracks import Track
+from ..sessions.indexed.tracks import Track
 from ..signals.errors import InputError
+from ..visits.browsing.marks import Kind, Mark
 from .band_painting import AXIS_PX, NAMES_PX, SCALES_PX, Canvas, paint_axis
 from .mark_painting import SIGNS, colour_of, hatch, paint_ticks
-from .marks import Kind, Mark
 from .overlays import small_font
 from .theme import colours
 from .trace_browser import TraceBrowser

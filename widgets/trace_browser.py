@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QWidget
 from ..signals.arrays import Floats
 from ..signals.channels import Channel, Role
 from ..signals.errors import InputError
+from ..visits.browsing.marks import Kind, Mark
 from .band_painting import (
     AXIS_PX,
     NAMES_PX,
@@ -24,7 +25,6 @@ from .band_painting import (
 from .bands import Band, Block, lay_out, scrolling_bands, usual_spans
 from .lanes import round_up
 from .mark_painting import CAPTION_PX, hatch, paint_marks
-from .marks import Kind, Mark
 from .overlays import small_font
 from .theme import colours
 from .viewport import Viewport

@@ -2,31 +2,52 @@
 
 from argparse import Namespace
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from ...models.decoder import load_decoder, save_decoder
-from ...sessions.new_files import check_unused
+from ...models.judging import plain_words
+from ...models.stored.decoder import load_decoder, save_decoder
 from ...sessions.session import Session
+from ...sessions.writers.new_files import check_unused
 from ...signals.errors import InputError
-from .. import adapting, plain_words
-from ..adapting import Adapted
-from ..movements import Source, is_baseline
-from ..next_visit import origin
-from .decoders import scored
+from ...visits import adaptation
+from ...visits.adaptation import Adapted
+from ...visits.earlier_decoders import origin
+from .arguments import (
+    RUNS,
+    SESSION,
+    Add,
+    add_source,
+    source_of,
+)
 from .output import Result, Steps
+from .scored import scored
 
 
-def adapt(arguments: Namespace) -> Result:
+def declare(add: Add) -> None:
+    add("decoder", type=Path, metavar="FILE")
+    add("session", **SESSION)
+    add("--out", type=Path, required=True, metavar="FILE", help="the new decoder file")
+    add("--recentre", action="store_true", help="on rest; the default with no new movements")
+    add("--update", action="store_true", help="with new movements, scored held out")
+    add("--run", **RUNS)
+    add(
+        "--earlier", **SESSION, action="append", default=[], help="the calibration, if it has moved"
+    )
+    add_source(add)
+
+
+def run(arguments: Namespace) -> Result:
     if arguments.recentre and arguments.update:
         raise InputError("Choose --recentre or --update, not both. An update also re-centres.")
     check_unused(arguments.out)
     path, folder, chosen = arguments.decoder, arguments.session, arguments.run
     if arguments.update or not (arguments.recentre or _only_baselines(arguments)):
-        source = Source(arguments.onsets, tuple(arguments.event), tuple(arguments.exclude_muscle))
+        source = source_of(arguments)
         places = [Session(each).folder for each in arguments.earlier]
-        adapted = adapting.updated(path, folder, chosen, source, places, Steps())
+        adapted = adaptation.updated(path, folder, chosen, source, places, Steps())
     else:
-        adapted = adapting.recentred(path, folder, chosen, Steps())
+        adapted = adaptation.recentred(path, folder, chosen, Steps())
     check_unused(arguments.out)
     save_decoder(adapted.decoder, arguments.out)
     result = _result(adapted)
@@ -37,8 +58,8 @@ def adapt(arguments: Namespace) -> Result:
 def _only_baselines(arguments: Namespace) -> bool:
     session = Session(arguments.session)
     if arguments.run:
-        return all(is_baseline(session.run(number)) for number in arguments.run)
-    return not adapting.new_runs(load_decoder(arguments.decoder), session)
+        return all(session.run(number).is_baseline for number in arguments.run)
+    return not adaptation.new_runs(load_decoder(arguments.decoder), session)
 
 
 def _result(adapted: Adapted) -> Result:
@@ -47,12 +68,11 @@ def _result(adapted: Adapted) -> Result:
         before = (
             f"The decoder as it was, on these movements: {plain_words.headline(adapted.unchanged)}"
         )
-        return scored(adapted.evaluation, adapted.warnings, before)
+        return scored(replace(adapted.evaluation, warnings=tuple(adapted.warnings)), before)
     simulated = decoder.trained_on.simulated
     lines = [
         origin(decoder),
-        f"Earlier score: {plain_words.VERDICTS[decoder.score.verdict]} ({decoder.method}). "
-        f"{plain_words.headline(decoder.score)}",
+        f"Earlier score: {plain_words.verdict_line(decoder.score, decoder.method)}",
         *[plain_words.SIMULATED] * simulated,
     ]
     # Nothing was measured on this session, so no figure may pass for having been.

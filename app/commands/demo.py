@@ -6,27 +6,38 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from ...models.calibration import Options
+from ...loop.messages import Decoding
+from ...models.options import Options
+from ...models.stored.decoder import save_decoder
 from ...paradigms.protocol import load_protocol
 from ...sessions.documents import unused_path
 from ...signals.errors import InputError
+from ...simulation.stored_run import add_simulated_run
 from ...streams.config import use_private_loopback
 from ...streams.discovery import Source
+from ...visits.calibration import Request, calibrate_session
 from ..desktop import why_no_display
-from ..live_run import Plan
-from ..loop.messages import Decoding
-from ..simulating import add_simulated_run
+from ..workers.live_run import Plan
 from ..workers.process import Failed, Ready, Worker
 from ..workers.sources import perform
-from .decoders import calibrated
+from .arguments import (
+    SESSION,
+    Add,
+)
 from .live import run_live
-from .output import Result, say
+from .output import Result, Steps, say
+from .scored import scored
 
 _PARADIGM = "dorsiflexion"
 _LIVE_S = 18.0
 
 
-def demo(arguments: Namespace) -> Result | None:
+def declare(add: Add) -> None:
+    add("--headless", action="store_true", help="simulate, calibrate and decode with no window")
+    add("--out", **SESSION, help="keep the simulated session here")
+
+
+def run(arguments: Namespace) -> Result | None:
     reason = None if arguments.headless else why_no_display()
     if reason:
         say(f"{reason}, so the demo runs headless.")
@@ -44,7 +55,10 @@ def demo(arguments: Namespace) -> Result | None:
             return launch(lambda window: prepare_demo(window, folder, _PARADIGM, seed + 1, kept))
         decoder = unused_path(session.decoder_folder / "demo.json")
         with closing(Worker("The virtual participant", perform, _PARADIGM, seed + 1)) as virtual:
-            result = calibrated(session, [len(session.runs)], Options("slow-lda"), decoder)
+            request = Request(Options("slow-lda"), [len(session.runs)])
+            evaluation = calibrate_session(session, request, Steps())
+            save_decoder(evaluation.decoder, decoder)
+            result = scored(evaluation, f'Saved as "{decoder}".')
             say(f"Recording and decoding the virtual participant for {_LIVE_S:g} s...")
             plan = Plan(_sources(virtual), folder, decoding=Decoding(decoder), seconds=_LIVE_S)
             live = run_live(plan)

@@ -14,14 +14,15 @@ import pylsl
 from ...sessions.documents import explained
 from ...sessions.header import marker_header
 from ...signals.errors import InputError, counted
+from ...signals.quantities import size
+from ...streams.cautions import free_bytes
 from ...streams.config import configuration_file
 from ...streams.discovery import ROUND_S
 from ...streams.inlet import Inlet
 from ...streams.outlet import Outlet, now
-from ..cautions import free_bytes
 from ..desktop import why_no_display
-from ..plain_words import size
 from ..settings import load_settings, use_lsl_setting
+from .arguments import Add
 from .output import Result, say
 
 _LEAST_BYTES = 10**9
@@ -44,7 +45,11 @@ print(f"{1 / display.frame_s:.0f} Hz; {timing}")
 """
 
 
-def doctor(arguments: Namespace) -> Result:
+def declare(add: Add) -> None:
+    """It takes no arguments of its own."""
+
+
+def run(arguments: Namespace) -> Result:
     checks: dict[str, Callable[[], str]] = {
         "LSL": _lsl,
         "display": _display,

@@ -1,6 +1,5 @@
-"""`replay`, `record` and `decode`."""
+"""What `record` and `decode` share: a live run's arguments, its course and its result."""
 
-import itertools
 import secrets
 import time
 from argparse import Namespace
@@ -8,69 +7,47 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 
-from ...models.decoder import load_decoder
+from ...loop.messages import Decoding, Order
+from ...loop.outputs import OUTPUT
 from ...paradigms.protocol import Protocol, load_protocol
 from ...paradigms.published import PROBABILITIES, TRIGGERS
 from ...paradigms.screen.display import ScreenOptions
 from ...paradigms.senses import CursorChannels, default_cursor
-from ...sessions.session import Session, check_participant_code
+from ...sessions.session import check_participant_code
 from ...signals.channels import Role
-from ...signals.errors import InputError, counted, listed
+from ...signals.errors import InputError, counted
+from ...signals.quantities import clock, size
+from ...streams import run_contents
+from ...streams.amplifiers.remembered import recalled
+from ...streams.cautions import disk_caution
 from ...streams.discovery import Source, find, locate, with_role
-from .. import run_report
-from ..cautions import disk_caution
+from ...visits.baseline import resting_in
 from ..desktop import why_no_display
-from ..devices import recalled
-from ..live_run import LiveRun, Plan, Stage
-from ..loop.control import DecoderControl
-from ..loop.messages import Decoding, Order
-from ..loop.outputs import OUTPUT
-from ..loop.rule import LiveRule
-from ..plain_words import clock, size
-from ..replaying import replay_session
-from ..settings import OutputOptions, load_settings, use_lsl_setting
+from ..settings import load_settings, use_lsl_setting
+from ..workers.decoder_control import DecoderControl
+from ..workers.live_run import LiveRun, Plan, Stage
 from ..workers.screen import Presentation
+from .arguments import EMG, PARTICIPANT, SECONDS, SEED, Add, comma_separated, number
 from .interrupts import stop_requests
 from .output import Result, say
 
 _POLL_S = 0.02
 
 
-def replay(arguments: Namespace) -> Result:
-    session, played = Session(arguments.session), []
-    numbers = session.numbers(arguments.run)
-    use_lsl_setting()
-
-    def announce(number: int, sources: list[Source]) -> None:
-        played.append(number)
-        names = listed(f'"{source.header.name}"' for source in sources)
-        say(f"Replaying run {number} as {names}. Ctrl+C stops.")
-
-    with stop_requests() as stop:
-        order = itertools.cycle(numbers) if arguments.loop else numbers
-        replay_session(session, order, stop.is_set, announce, arguments.speed, arguments.wait)
-    return Result({"runs": played}, [f"Replayed {counted(len(played), 'run')}."])
-
-
-def record(arguments: Namespace) -> Result:
-    return run_live(_plan(arguments))
-
-
-def decode(arguments: Namespace) -> Result:
-    usual = LiveRule.of(load_decoder(arguments.decoder))
-    rule = LiveRule(
-        usual.threshold if arguments.threshold is None else arguments.threshold,
-        arguments.dwell or usual.dwell,
-        arguments.blanking,
-        arguments.hybrid,
-        arguments.posture,
+def add_run(add: Add, protocol_help: str) -> None:
+    add("--protocol", metavar="NAME|FILE", help=protocol_help)
+    add("--seconds", **SECONDS)
+    add("--emg", **EMG)
+    add("--participant", **PARTICIPANT)
+    add("--seed", **SEED, help="for the protocol's order and timings (default: random)")
+    add(
+        "--cursor",
+        type=comma_separated,
+        metavar="X,Y|mouse",
+        help="what moves the center-out cursor",
     )
-    stored = load_settings().outputs
-    outputs = OutputOptions(
-        arguments.serial, arguments.baud or stored.baud, arguments.max_delay or stored.max_delay_s
-    )
-    decoding = Decoding(arguments.decoder, rule, outputs)
-    return run_live(replace(_plan(arguments), decoding=decoding), arguments.arm)
+    add("--screen", choices=["psychopy", "qt", "none"], help="what draws the screen")
+    add("--monitor", type=number(int, 0), metavar="N", help="fill this one; 0 for a window")
 
 
 def run_live(plan: Plan, arm: bool = False) -> Result:
@@ -106,13 +83,16 @@ def run_live(plan: Plan, arm: bool = False) -> Result:
     return _result(run, warnings)
 
 
-def _plan(arguments: Namespace) -> Plan:
+def plan_of(arguments: Namespace, decoding: Decoding | None = None) -> Plan:
     protocol = load_protocol(arguments.protocol) if arguments.protocol else None
     if arguments.participant:
         check_participant_code(arguments.participant)
     sources = _sources(arguments)
     shown = _presentation(protocol, sources, arguments) if protocol else None
-    return Plan(sources, arguments.out, arguments.participant, shown, seconds=arguments.seconds)
+    plan = Plan(sources, arguments.out, arguments.participant, shown, seconds=arguments.seconds)
+    return replace(
+        plan, resting=resting_in(arguments.out) if protocol or decoding else {}, decoding=decoding
+    )
 
 
 def _sources(arguments: Namespace) -> list[Source]:
@@ -135,21 +115,21 @@ def _announce(run: LiveRun) -> None:
 def _result(run: LiveRun, warnings: list[str]) -> Result:
     facts: dict[str, object] = {"simulated": any(s.header.simulated for s in run.plan.sources)}
     lines = [] if run.started else ["Stopped before the start."]
-    if run.status and run.summary:
+    if (recorder := run.recorder) and run.status and (summary := recorder.summary):
         facts |= {
-            "session": str(run.folder),
+            "session": str(recorder.folder),
             "run": run.number,
             "seconds": run.status.seconds,
             "streams": [
                 {"name": stream.header.name, "samples": stream.samples, "gaps": len(stream.gaps)}
-                for stream in run.summary.streams.values()
+                for stream in summary.streams.values()
             ],
         }
         lines.append(
-            f'Run {run.number} of "{run.folder}": {clock(run.status.seconds)}, '
+            f'Run {run.number} of "{recorder.folder}": {clock(run.status.seconds)}, '
             f"{size(run.status.bytes_written)}. Read back:"
         )
-        lines += [f"  {line}" for line in run_report.stream_lines(run.summary)]
+        lines += [f"  {line}" for line in run_contents.stream_lines(summary)]
     if state := run.screen_state:
         done, trials, rejected = state.progress.done, state.progress.trials, state.progress.rejected
         facts |= {"trials": done, "rejected": rejected, "dropped_frames": state.dropped_frames}

@@ -8,13 +8,36 @@ from ...paradigms.protocol import load_protocol
 from ...signals.errors import InputError, listed
 from ...simulation.live import POLL_S, LiveParticipant
 from ...simulation.participant import Participant
+from ...simulation.stored_run import add_simulated_run
 from ..settings import use_lsl_setting
-from ..simulating import add_simulated_run
+from .arguments import (
+    OUT,
+    PROTOCOLS,
+    SECONDS,
+    SEED,
+    Add,
+    number,
+)
 from .interrupts import stop_requests
 from .output import Result, Steps, say
 
 
-def simulate(arguments: Namespace) -> Result:
+def declare(add: Add) -> None:
+    add("protocol", metavar="PROTOCOL", help=f"a protocol file, or {PROTOCOLS}")
+    add("--out", **OUT)
+    add("--live", action="store_true", help="publish LSL streams, and follow the screen's cues")
+    add("--seed", **SEED, help="the same seed gives the same run")
+    add(
+        "--effect",
+        type=number(float, 0, 100),
+        default=1.0,
+        metavar="X",
+        help="scales all movement-related EEG; 0 leaves none (default 1)",
+    )
+    add("--seconds", **SECONDS | {"help": "with --live, stop after this long"})
+
+
+def run(arguments: Namespace) -> Result:
     if arguments.live == (arguments.out is not None):
         raise InputError("Give either --out SESSION or --live.")
     if arguments.seconds and not arguments.live:

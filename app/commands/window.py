@@ -7,7 +7,7 @@ from ..desktop import why_no_display
 from ..settings import use_lsl_setting
 
 
-def open_window(arguments: Namespace) -> None:
+def run(arguments: Namespace) -> None:
     if reason := why_no_display():
         raise InputError(
             f'{reason}, so the window cannot open. "premotor --help" lists the commands.'

@@ -10,8 +10,8 @@ from types import TracebackType
 from PyQt6.QtCore import QByteArray, QSize, QTimer
 from PyQt6.QtWidgets import QApplication
 
+from ...sessions.fault_log import log_fault
 from ...signals.errors import InputError
-from ..faults import log_fault
 from ..settings import Settings, load_settings
 from .main_window import MainWindow
 from .memory import recall

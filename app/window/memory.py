@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...sessions.documents import read_document, write_document
+from ...sessions.folders import settings_file
 from ...sessions.session import Session
 from ...signals.errors import InputError
-from ..folders import settings_file
 
 _KIND, _VERSION = "window", 1
 _RECENT = 8

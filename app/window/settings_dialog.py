@@ -6,12 +6,12 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QDialog, QFileDialog, QLineEdit, QWidget
 from serial.tools.list_ports import comports
 
+from ...loop.outputs import OutputOptions
 from ...paradigms.screen.display import ScreenOptions
 from ...paradigms.screen.monitors import monitors
 from ...paradigms.screen.sound import Speaker
 from ...signals.errors import InputError
 from ...widgets.controls import button, card, choice, column, form, label, number, row, set_kind
-from ..settings import OutputOptions
 from .workspace import Workspace
 
 

@@ -1,7 +1,7 @@
 """What Start warns of."""
 
 from ...signals.electrodes import WINDOW_S
-from ..cautions import disk_caution, rate_caution, unit_caution
+from ...streams.cautions import disk_caution, rate_caution, unit_caution
 from .workspace import Workspace
 
 

@@ -3,10 +3,10 @@
 from PyQt6.QtWidgets import QFrame, QSizePolicy
 
 from ...signals.errors import counted
+from ...signals.quantities import clock, percent, size
+from ...streams.cautions import free_bytes
 from ...widgets.controls import label, row, set_kind
-from ..cautions import free_bytes
-from ..live_run import Stage
-from ..plain_words import clock, percent, size
+from ..workers.live_run import Stage
 from .workspace import Workspace
 
 _LITTLE_ROOM = 10**9

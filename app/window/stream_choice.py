@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ...paradigms.protocol import Protocol
 from ...sessions.header import Header
+from ...streams.amplifiers.remembered import recalled, remember
 from ...streams.discovery import Browser, Source, device
-from ..devices import recalled, remember
-from ..notice import Notice
+from ..workers.notice import Notice
 from ..workers.process import Failed, Ready, Worker
 from ..workers.sources import perform, replay
 

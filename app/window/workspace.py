@@ -11,11 +11,11 @@ from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 from ...sessions.documents import unused_path
 from ...sessions.session import Session, check_participant_code
 from ...signals.errors import InputError
-from ..live_run import LiveRun, Plan, Stage
-from ..movements import resting_levels
-from ..plain_words import clock, size
-from ..run_report import contents
+from ...signals.quantities import clock, size
+from ...streams.run_contents import contents
+from ...visits.baseline import resting_levels
 from ..settings import Settings, save_settings
+from ..workers.live_run import LiveRun, Plan, Stage
 from .memory import remember, remember_open
 from .monitor import Monitor
 from .stream_choice import StreamChoice
@@ -96,7 +96,7 @@ class Workspace(QObject):
             raise InputError("None of the ticked streams is there any more.")
         if recording and self.session:
             self.session.check_kind(self.streams.simulated)
-            plan = replace(plan, folder=self.session.folder, notes=True)
+            plan = replace(plan, folder=self.session.folder, notes=True, resting=self._resting)
         if plan.presentation:
             self.streams.instruct_virtual(plan.presentation.protocol)
         self.moved_on.emit()
@@ -156,9 +156,9 @@ class Workspace(QObject):
         decoded = run.decoder.summary() if run.decoder and run.started else ""
         if run.error:
             self.told.emit(run.error, True)
-        elif (status := run.status) and run.summary:
+        elif (status := run.status) and run.recorder and (summary := run.recorder.summary):
             length = f"{clock(status.seconds)}, {size(status.bytes_written)}"
-            saved = f"Run {run.number} is saved ({length}). Read back: {contents(run.summary)}."
+            saved = f"Run {run.number} is saved ({length}). Read back: {contents(summary)}."
             self.told.emit(f"{saved} {decoded}".strip(), False)
         elif decoded:
             self.told.emit(decoded, False)

@@ -4,16 +4,15 @@ import gc
 import time
 from collections.abc import Sequence
 from contextlib import closing
-from pathlib import Path
 
-from ...models.decoder import load_decoder
+from ...loop.inputs import Inputs, check_rate, decoder_input, emg_sources
+from ...loop.live_decoder import LiveDecoder
+from ...loop.messages import Adjust, Decoding, Moved
+from ...models.stored.decoder import load_decoder
+from ...signals.muscles import RestingLevels
 from ...signals.onsets import Movement
 from ...streams.discovery import Source
 from ...streams.outlet import now
-from ..loop.inputs import Inputs, check_rate, decoder_input, emg_sources
-from ..loop.live_decoder import LiveDecoder
-from ..loop.messages import Adjust, Decoding, Moved
-from ..resting import resting_in
 from .process import Go, Link, Ready
 
 _SCORING_EVERY_S = 0.2
@@ -25,7 +24,7 @@ def decode(
     link: Link,
     plan: Decoding,
     sources: Sequence[Source],
-    folder: Path | None,
+    resting: RestingLevels,
     follow_posture: bool,
     linger_s: float,
 ) -> None:
@@ -34,10 +33,10 @@ def decode(
     if plan.rule:
         plan.rule.check(decoder.classes, bool(emg_sources(sources)))
     check_rate(decoder, source)
-    resting, simulated = resting_in(folder), source.header.simulated
+    simulated = source.header.simulated
     with closing(LiveDecoder(decoder, plan, simulated, follow_posture, link.send)) as live:
         notices = []
-        if decoder.trained_on.simulated and not simulated:
+        if live.unfit:
             notices.append("This decoder was trained on simulated data. It cannot read a person.")
         if fault := live.outputs.connect():
             notices.append(f"The outputs cannot be armed yet: {fault}.")

@@ -15,9 +15,9 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
+from ...sessions.fault_log import log_fault
 from ...signals.errors import InputError
 from ...streams.discovery import Source
-from ..faults import log_fault
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...sessions.documents import explained, unused_path
-from ...sessions.read_back import RunSummary, read_back
+from ...sessions.folders import rescue_folders
 from ...sessions.session import Run, RunProtocol, Session
+from ...sessions.xdf.read_back import RunSummary, read_back
 from ...signals.errors import InputError
 from ...streams.discovery import Source
 from ...streams.outlet import now
 from ...streams.recorder import Recorder
-from ..folders import rescue_folders
 from .process import Link
 
 _POLL_S = 0.25
@@ -102,9 +102,7 @@ class _Place:
         code = self.session.manifest.participant
         try:
             with ExitStack() as lock, explained(f'write to "{parent}"'):
-                folder = unused_path(
-                    parent / f"{code}-{self.session.folder.resolve().name}-continued"
-                )
+                folder = unused_path(parent / f"{code}-{self.session.name}-continued")
                 session = lock.enter_context(Session.adding_to(folder, code))
                 run = replace(self.run, file=session.next_run().file)
                 self.recorder.move_to(folder / run.file)

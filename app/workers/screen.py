@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from importlib.util import find_spec
-from pathlib import Path
 
 from ...paradigms.pictures import Picture
 from ...paradigms.protocol import Protocol
@@ -18,9 +17,9 @@ from ...paradigms.screen.sound import Speaker
 from ...paradigms.senses import CursorChannels, Senses
 from ...paradigms.sit_stand import SitStand
 from ...signals.errors import InputError
+from ...signals.muscles import RestingLevels
 from ...streams.discovery import Source
 from ...streams.outlet import now
-from ..resting import resting_in
 from .process import Go, Link, Ready
 
 QT_TAKES_OVER = "Qt draws the participant screen instead; its cue times are less exact."
@@ -58,14 +57,14 @@ def present(
     link: Link,
     plan: Presentation,
     sources: Sequence[Source],
-    folder: Path | None,
+    resting: RestingLevels,
     with_feedback: bool,
     linger_s: float,
 ) -> None:
     """Each command after `Go` is a function that is applied to the protocol's runner."""
     process_events = _start_qt(plan.options.backend)
     notices: list[str] = []
-    senses = Senses([source.header for source in sources], resting_in(folder), plan.cursor)
+    senses = Senses([source.header for source in sources], resting, plan.cursor)
     with ExitStack() as streams:
         with ExitStack() as devices:
             if speaker := _speaker(plan, notices):

@@ -6,7 +6,7 @@ from pathlib import Path
 from ...sessions.session import Session
 from ...simulation.live import POLL_S, LiveParticipant
 from ...simulation.participant import Participant
-from ..replaying import replay_session
+from ...streams.session_replay import replay_session
 from .process import Link, Ready
 
 

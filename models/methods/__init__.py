@@ -1,12 +1,12 @@
 """The table of decoding methods, the simplest first."""
 
 from ...signals.errors import InputError, listed
-from ..method import Method
 from .ar_svm import AR_SVM
 from .direction_lda import DIRECTION_LDA
 from .fusion import FUSION
 from .lfda_gmm import LFDA_GMM, LFDA_GMM_STATE
 from .matched_filter import MATCHED_FILTER
+from .method import Method
 from .mrcp_svm import MRCP_SVM
 from .riemann import RIEMANN
 from .slow_lda import SLOW_LDA

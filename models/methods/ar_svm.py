@@ -6,19 +6,19 @@ from ...signals.arrays import Floats, Indices, Mask, Signal
 from ...signals.burg import ar_spectrum
 from ...signals.filters import Decimator, band
 from ...signals.streaming import Resampler, Windows
-from .. import linear
-from ..accuracy import Question, Votes
-from ..chain import likeliest_kind, moving
-from ..courses import IN_A_ROW, course, share
-from ..crossval import Study
-from ..features import flattened
-from ..findings import Figure, Findings, Published
-from ..method import Method, Variant
-from ..montage import NINE, named
+from ..chain.decisions import likeliest_kind, moving
+from ..chain.features import flattened
+from ..chain.setup import Arrays, Setting, Settings, Setup, decision_rate
+from ..judging.accuracy import Question, Votes
+from ..judging.courses import IN_A_ROW, course, share
+from ..judging.findings import Figure, Findings, Published
 from ..runs import Outline
-from ..setup import Arrays, Setting, Settings, Setup, decision_rate
-from ..task import Task
 from ..timeline import REST, Epochs, Examples
+from ..training.crossval import Study
+from ..training.montage import NINE, named
+from ..training.task import Task
+from .method import Method, Variant
+from .parts import linear
 
 _RATE_HZ = 256.0
 _ORDER = 16

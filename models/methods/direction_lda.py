@@ -4,20 +4,20 @@ import numpy as np
 
 from ...signals.arrays import Floats, Indices
 from ...signals.errors import listed
-from .. import linear
-from ..accuracy import Question
-from ..chain import likeliest_kind
-from ..courses import kind_course
-from ..crossval import Study
-from ..features import flattened
-from ..findings import Figure, Findings, Published, TimeCourse
-from ..method import Method, Variant
-from ..montage import inner
-from ..setup import Arrays, Setting, Setup
-from ..task import Task
+from ..chain.decisions import likeliest_kind
+from ..chain.features import flattened
+from ..chain.setup import Arrays, Setting, Setup
+from ..judging.accuracy import Question
+from ..judging.courses import kind_course
+from ..judging.findings import Figure, Findings, Published, TimeCourse
 from ..timeline import REST, Examples, around_onsets
+from ..training.crossval import Study
+from ..training.montage import inner
+from ..training.task import Task
 from . import slow_lda
-from .direction_bands import BANDS_HZ, BEST_CHANNELS, DirectionFeatures, parted, prepare_eyes
+from .method import Method, Variant
+from .parts import linear
+from .parts.direction_bands import BANDS_HZ, BEST_CHANNELS, DirectionFeatures, parted, prepare_eyes
 
 _DECISIONS_HZ = 16.0
 _WINDOW_ENDS_S = np.arange(-28, 17) / _DECISIONS_HZ

@@ -7,17 +7,17 @@ import scipy
 
 from ...signals.arrays import Floats
 from ...signals.errors import InputError
-from .. import linear, potential
-from ..accuracy import Question
-from ..crossval import Study
-from ..findings import Figure, Findings
+from ..chain.setup import Arrays, Setting, Settings, Setup, decision_rate
+from ..judging.accuracy import Question
+from ..judging.findings import Figure, Findings
 from ..matching import Span
-from ..method import Method, Variant
-from ..montage import Pick, inner
 from ..runs import Outline
-from ..setup import Arrays, Setting, Settings, Setup, decision_rate
 from ..timeline import REST, Epochs, Examples, around_onsets
-from .fusion_features import EDGES_S, CoursesAndPowers, courses_and_powers
+from ..training.crossval import Study
+from ..training.montage import Pick, inner
+from .method import Method, Variant
+from .parts import linear, potential
+from .parts.fusion_features import EDGES_S, CoursesAndPowers, courses_and_powers
 
 _EPOCH_S = 0.3
 _PATTERN_S: Span = (0.05, 0.65)

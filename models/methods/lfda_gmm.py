@@ -9,19 +9,19 @@ import scipy
 
 from ...signals.arrays import Floats, Indices
 from ...signals.errors import InputError
-from .. import linear
-from ..accuracy import Question
-from ..crossval import Study
-from ..findings import Figure, Findings, Published, Surface
-from ..lfda import LfdaGmm, log_likelihoods, search
+from ..chain.setup import Arrays, Setting, Settings, Setup, decision_rate
+from ..judging.accuracy import Question
+from ..judging.findings import Figure, Findings, Published, Surface
 from ..matching import AFTER_END_S
-from ..method import Method, Variant
-from ..montage import Pick, inner, named
 from ..runs import Outline
-from ..setup import Arrays, Setting, Settings, Setup, decision_rate
-from ..task import Task
 from ..timeline import Epochs, Examples, around_onsets
-from .delta_band import LAGS, DeltaLags, prepare_asr
+from ..training.crossval import Study
+from ..training.montage import Pick, inner, named
+from ..training.task import Task
+from .method import Method, Variant
+from .parts import linear
+from .parts.delta_band import LAGS, DeltaLags, prepare_asr
+from .parts.lfda import LfdaGmm, log_likelihoods, search
 
 REGIONS = {
     "frontal": ("F3", "F1", "Fz", "F2", "F4", "FC3", "FC1", "FC2", "FC4"),

@@ -6,13 +6,13 @@ import numpy as np
 import scipy
 
 from ...signals.arrays import Floats
-from ..accuracy import Question
-from ..crossval import Study
-from ..findings import Figure, Findings
-from ..method import Method, Variant
-from ..setup import Arrays, Setting, Setup
+from ..chain.setup import Arrays, Setting, Setup
+from ..judging.accuracy import Question
+from ..judging.findings import Figure, Findings
 from ..timeline import REST, Examples
-from . import mrcp
+from ..training.crossval import Study
+from .method import Method, Variant
+from .parts import mrcp
 
 _BEST = "best"
 

@@ -6,11 +6,10 @@ from functools import partial
 import numpy as np
 
 from ...signals.arrays import Floats, Mask
-from .. import linear
-from ..setup import Arrays, Setup
+from ..chain.setup import Arrays, Setup
 from ..timeline import REST, Examples
-from . import mrcp
 from .matched_filter import MATCHED_FILTER
+from .parts import linear, mrcp
 
 _MOST_EXAMPLES = 2000
 _BEFORE_PEAK_S = 0.05

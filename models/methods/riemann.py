@@ -8,13 +8,13 @@ import numpy as np
 from ...signals.arrays import Floats, Indices, Signal
 from ...signals.filters import Decimator, band
 from ...signals.streaming import Resampler, Windows
-from .. import linear
-from ..accuracy import Question
-from ..features import flattened
-from ..method import Method
-from ..montage import NINE, Pick, inner, named
-from ..setup import Arrays, Setting, Settings, Setup, decision_rate
+from ..chain.features import flattened
+from ..chain.setup import Arrays, Setting, Settings, Setup, decision_rate
+from ..judging.accuracy import Question
 from ..timeline import REST, Examples, around_onsets, thinned
+from ..training.montage import NINE, Pick, inner, named
+from .method import Method
+from .parts import linear
 
 _BANDS_HZ = {"joint": ((8, 30),), "apart": ((8, 13), (13, 30))}
 _RATE_HZ = 160.0

@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from ...signals.arrays import Floats, Indices, Signal
-from ...signals.filters import Decimator, band
-from ...signals.streaming import Windows
-from .. import linear
-from ..accuracy import Question
-from ..features import flattened
-from ..method import Method
-from ..montage import Pick
-from ..setup import Arrays, Setting, Setup, decision_rate
+from ...signals.arrays import Floats
+from ..chain.setup import Arrays, Setting, Setup, decision_rate
+from ..judging.accuracy import Question
 from ..timeline import REST, Examples, around_onsets
+from ..training.montage import Pick
+from .method import Method
+from .parts import linear
+from .parts.slow_potentials import SlowPotentials
 
 MOST_EXAMPLES = 6000
 SETTINGS = {
@@ -21,26 +19,6 @@ SETTINGS = {
     "lag_step_s": Setting(0.2, "time between them", limits=(0.05, 0.5)),
     "decisions_hz": decision_rate(20.0),
 }
-
-
-class SlowPotentials:
-    """The band-passed amplitude of every channel, now and at earlier lags."""
-
-    def __init__(self, setup: Setup) -> None:
-        self._filter = setup.filter(
-            # Gentle edges delay the potential least, but would let mains hum alias into it.
-            band(setup.number("low_hz"), setup.number("high_hz"), setup.rate_hz, order=1),
-            band(None, setup.decisions_hz / 2, setup.rate_hz),
-        )
-        self._decimator = Decimator(setup.rate_hz, setup.decisions_hz)
-        self._step = max(1, round(setup.number("lag_step_s") * setup.decisions_hz))
-        length = (int(setup.number("lags")) - 1) * self._step + 1
-        self._windows = Windows(len(setup.channels), length)
-
-    def push(self, chunk: Signal) -> tuple[Indices, Floats]:
-        due = self._decimator.push(chunk.shape[1])
-        windows = self._windows.push(self._filter.push(chunk)[:, due])
-        return due, flattened(windows[:, :, :: -self._step].mT)
 
 
 def _train(setup: Setup, examples: Examples) -> Arrays:

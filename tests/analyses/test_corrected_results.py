@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 from stored_sessions import ARTIFACT, RATE_HZ, TWITCH, indexed, quietly, write_session
 
-from premotor.app.analyses.choice import Choice
-from premotor.app.analyses.material import load_material
-from premotor.app.analyses.selection import Selection
-from premotor.app.browsing.preparing import detect
-from premotor.app.labelling import labelled_runs
-from premotor.app.movements import find_movements
+from premotor.analyses.choice import Choice
+from premotor.analyses.material import load_material
+from premotor.analyses.selection import Selection
 from premotor.sessions.corrections import correct
 from premotor.sessions.edits import Add, Judge, MarkChannel, MarkStretch, Move
 from premotor.sessions.session import Session
-from premotor.sessions.xdf_writer import XdfWriter
+from premotor.sessions.xdf.writer import XdfWriter
+from premotor.visits.browsing.preparing import detect
+from premotor.visits.labelled_runs import labelled_runs
+from premotor.visits.movements import find_movements
 
 DELAY_S = 0.04
 STRETCH = (ARTIFACT - 1, ARTIFACT + 1)

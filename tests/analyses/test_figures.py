@@ -9,10 +9,10 @@ import mne
 import numpy as np
 import pytest
 
-from premotor.app.analyses.choice import Choice
-from premotor.app.analyses.decoding import chosen_runs
-from premotor.app.analyses.material import load_material
-from premotor.app.analyses.selection import Selection
+from premotor.analyses.choice import Choice
+from premotor.analyses.decoding import chosen_runs
+from premotor.analyses.material import load_material
+from premotor.analyses.selection import Selection
 from premotor.models.ablation import band_method, held_out_score
 from premotor.models.options import Options
 from premotor.sessions.importing import import_files

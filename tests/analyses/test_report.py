@@ -13,17 +13,18 @@ from programs import facts
 from pypdf import PdfReader
 from scipy import stats
 
-from premotor.app.analyses.choice import Cohort
-from premotor.app.analyses.comparing import Comparison, Entry
-from premotor.app.analyses.comparison_chart import comparison_chart
-from premotor.app.labelling import labelled_runs
-from premotor.app.report import content
-from premotor.models.calibration import Options, calibrate
-from premotor.models.decoder import load_decoder, save_decoder
+from premotor.analyses.choice import Cohort
+from premotor.analyses.comparing import Comparison, Entry
+from premotor.analyses.comparison_chart import comparison_chart
+from premotor.analyses.report import content
+from premotor.models.calibration import calibrate
+from premotor.models.options import Options
+from premotor.models.stored.decoder import load_decoder, save_decoder
 from premotor.sessions.corrections import correct
 from premotor.sessions.edits import MarkChannel, MarkStretch
 from premotor.sessions.importing import import_files
 from premotor.sessions.session import Session
+from premotor.visits.labelled_runs import labelled_runs
 
 MARKUP = "<script>alert(1)</script>&amp;"
 

@@ -9,16 +9,17 @@ from desktop import wait_until
 from pseudo_terminal import Device
 from synthetic_runs import make_run
 
-from premotor.app.loop import live_decoder, outputs
-from premotor.app.loop.inputs import Inputs
-from premotor.app.loop.interlock import Interlock
-from premotor.app.loop.live_decoder import LiveDecoder
-from premotor.app.loop.messages import Adjust, Decoding, Order
-from premotor.app.settings import OutputOptions
-from premotor.models.calibration import Options, calibrate
-from premotor.models.chain import Decisions
+from premotor.loop import live_decoder, outputs
+from premotor.loop.inputs import Inputs
+from premotor.loop.interlock import Interlock
+from premotor.loop.live_decoder import LiveDecoder
+from premotor.loop.messages import Adjust, Decoding, Order
+from premotor.loop.outputs import OutputOptions
+from premotor.models.calibration import calibrate
+from premotor.models.chain.decisions import Decisions
+from premotor.models.options import Options
 from premotor.sessions.header import Header
-from premotor.sessions.importing import read_file
+from premotor.sessions.readers.formats import read_file
 from premotor.signals.channels import Channel, Role
 from premotor.signals.onsets import Movement
 from premotor.streams.inlet import Inlet

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from premotor.app.loop.gate import Gate
-from premotor.app.loop.pace import Pace
-from premotor.app.loop.rule import LiveRule
-from premotor.models.chain import given_only
+from premotor.loop.gate import Gate
+from premotor.loop.pace import Pace
+from premotor.loop.rule import LiveRule
+from premotor.models.chain.decisions import given_only
 from premotor.models.matching import Outcome, match
 from premotor.sessions.recording import Event
 from premotor.signals.errors import InputError

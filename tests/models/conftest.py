@@ -3,7 +3,8 @@ from contextlib import contextmanager
 import pytest
 from synthetic_runs import make_run
 
-from premotor.models.calibration import Options, calibrate
+from premotor.models.calibration import calibrate
+from premotor.models.options import Options
 
 
 @pytest.fixture(scope="session")
@@ -29,7 +30,7 @@ def fewer_fits():
     def patched(folds=3):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr("premotor.models.timeline.FOLDS", folds)
-            patch.setattr("premotor.models.lfda.MOST_COMPONENTS", 2)
+            patch.setattr("premotor.models.methods.parts.lfda.MOST_COMPONENTS", 2)
             yield
 
     return patched

@@ -6,9 +6,11 @@ from synthetic_runs import make_run
 
 from premotor.models import adaptation
 from premotor.models.adaptation import Earlier, Visit, recentre, update
-from premotor.models.calibration import Options, calibrate, evaluate
-from premotor.models.decoder import Change, load_decoder, save_decoder
-from premotor.models.scoring import Verdict
+from premotor.models.calibration import calibrate
+from premotor.models.evaluation import evaluate
+from premotor.models.judging.scoring import Verdict
+from premotor.models.options import Options
+from premotor.models.stored.decoder import Change, load_decoder, save_decoder
 from premotor.signals.errors import InputError
 
 GAINS = np.array([1.0, 0.6, 1.5, 0.7, 2.2, 1.0, 1.8, 0.5, 1.2])

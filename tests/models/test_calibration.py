@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from synthetic_runs import make_run
 
-from premotor.models.calibration import Options, calibrate, evaluate
-from premotor.models.scoring import Verdict
+from premotor.models.calibration import calibrate
+from premotor.models.evaluation import evaluate
+from premotor.models.judging.scoring import Verdict
+from premotor.models.options import Options
 from premotor.signals.errors import InputError
 from premotor.signals.onsets import Movement
 

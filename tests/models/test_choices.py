@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 from synthetic_runs import make_run
 
-from premotor.app import plain_words
-from premotor.models import screening
-from premotor.models.accuracy import Question
-from premotor.models.calibration import Options, calibrate, compare_variants, with_threshold
-from premotor.models.crossval import fit, study
-from premotor.models.learning import more_movements
+from premotor.models.calibration import calibrate, compare_variants
+from premotor.models.evaluation import with_threshold
+from premotor.models.judging import plain_words
+from premotor.models.judging.accuracy import Question
+from premotor.models.judging.scoring import Verdict
 from premotor.models.methods import METHODS, SLOW_LDA
-from premotor.models.options import checked
-from premotor.models.scoring import Verdict
+from premotor.models.options import Options, checked
+from premotor.models.training import screening
+from premotor.models.training.crossval import fit, study
+from premotor.models.training.learning import more_movements
 from premotor.signals.asr import AsrModel
 from premotor.signals.errors import InputError
 
@@ -49,7 +50,7 @@ def test_each_fold_gets_an_asr_that_has_not_seen_it(monkeypatch):
     def noting(eeg, rate_hz, cutoff):
         return AsrModel(np.eye(9), np.full((9, 9), 1e6 + eeg.mean()), np.ones((2, 1)) * [1, 0])
 
-    monkeypatch.setattr("premotor.models.methods.delta_band.calibrate_asr", noting)
+    monkeypatch.setattr("premotor.models.methods.parts.delta_band.calibrate_asr", noting)
     task = checked([make_run(15)], Options("lfda-gmm")).tasks()[0]
     task = replace(task, method=replace(task.method, tune=lambda setup, examples: ONE_GAUSSIAN))
     folds = study(task).folds

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 from premotor.app.cli import main
-from premotor.app.labelling import labelled_runs
-from premotor.app.movements import Source, find_movements
-from premotor.app.simulating import add_simulated_run
-from premotor.models.calibration import Options, calibrate
-from premotor.models.options import suitability
-from premotor.models.scoring import Verdict
+from premotor.models.calibration import calibrate
+from premotor.models.judging.scoring import Verdict
+from premotor.models.options import Options, suitability
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.header import Origin
 from premotor.signals.errors import InputError
+from premotor.simulation.stored_run import add_simulated_run
+from premotor.visits.labelled_runs import labelled_runs
+from premotor.visits.movements import Source, find_movements
 
 SHORTER = {"reach": {"blocks": 1, "trials_per_block": 24}, "center-out": {"blocks": 1}}
 COARSE = (("k_step", 125),)

@@ -12,8 +12,9 @@ from amplifier_samples import MICROVOLTS, NAMES, write_brainvision, write_edf
 from hypothesis import given
 from hypothesis import strategies as st
 
-from premotor.sessions.importing import import_files, read_file
-from premotor.sessions.xdf_writer import XdfWriter
+from premotor.sessions.importing import import_files
+from premotor.sessions.readers.formats import read_file
+from premotor.sessions.xdf.writer import XdfWriter
 from premotor.signals.channels import Role
 from premotor.signals.errors import InputError
 

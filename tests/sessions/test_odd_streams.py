@@ -8,9 +8,9 @@ import pytest
 
 from premotor.sessions.header import Header, header_xml, marker_header, parse_header
 from premotor.sessions.importing import import_files
-from premotor.sessions.read_back import read_back
 from premotor.sessions.recording import read_xdf
-from premotor.sessions.xdf_writer import XdfWriter
+from premotor.sessions.xdf.read_back import read_back
+from premotor.sessions.xdf.writer import XdfWriter
 from premotor.signals.channels import Channel, Role
 from premotor.signals.errors import InputError
 

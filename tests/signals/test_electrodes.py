@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from premotor.sessions.importing import read_file
+from premotor.sessions.readers.formats import read_file
 from premotor.signals.channels import Role
 from premotor.signals.electrodes import Fault, inspect
 

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from premotor.app.movements import find_movements
-from premotor.app.simulating import add_simulated_run
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.header import Origin
 from premotor.sessions.session import Session
-from premotor.sessions.xdf_reader import XdfFile
+from premotor.sessions.xdf.reader import XdfFile
 from premotor.signals.errors import InputError
 from premotor.simulation.montages import MONTAGES
 from premotor.simulation.offline import simulate_run
 from premotor.simulation.participant import Participant
+from premotor.simulation.stored_run import add_simulated_run
+from premotor.visits.movements import find_movements
 
 
 @pytest.fixture(autouse=True)

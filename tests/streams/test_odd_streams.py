@@ -13,8 +13,8 @@ from amplifier import Amplifier
 from desktop import running, wait_until
 
 from premotor.sessions.header import Header, Origin
-from premotor.sessions.read_back import read_back
 from premotor.sessions.recording import read_xdf
+from premotor.sessions.xdf.read_back import read_back
 from premotor.signals.channels import Channel, Role
 from premotor.streams.config import limit_to_this_computer
 from premotor.streams.discovery import find

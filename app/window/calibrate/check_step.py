@@ -6,10 +6,10 @@ from PyQt6.QtWidgets import QWidget
 from ....signals.errors import counted
 from ....signals.onsets import Movement
 from ....signals.quality import Quality
+from ....visits.run_check import Checked, CheckedRun
 from ....widgets.controls import button, card, column, label, row
 from ....widgets.onset_plot import OnsetPlot
 from ....widgets.table import Table
-from ...wizard_work import Checked, CheckedRun
 
 
 class CheckStep(QWidget):

@@ -3,14 +3,14 @@
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QSlider, QTabWidget
 
-from ....models.calibration import Evaluation
+from ....models.evaluation import Evaluation
+from ....models.judging import plain_words
 from ....signals.errors import listed
+from ....signals.quantities import percent
 from ....widgets.controls import button, choice, column, holder, label, refill, row
 from ....widgets.decoder_plots import CoursePlot, LatencyPlot, SurfacePlot, TradeOffPlot
 from ....widgets.scalp_map import ScalpMap, Spot
 from ....widgets.table import Table
-from ... import plain_words
-from ...plain_words import percent
 
 
 class Details(QTabWidget):

@@ -8,14 +8,17 @@ from pathlib import Path
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QStackedWidget
 
-from ....models.calibration import Evaluation, check_enough
-from ....models.decoder import save_decoder
-from ....models.scoring import Verdict
+from ....models.evaluation import Evaluation
+from ....models.judging.scoring import Verdict
+from ....models.options import check_enough
+from ....models.stored.decoder import save_decoder
+from ....models.training.screening import BadTrial
 from ....sessions.documents import unused_path
 from ....sessions.session import Run
+from ....visits.calibration import Request, calibrate_session
+from ....visits.movements import Source
+from ....visits.run_check import Checked, check_runs
 from ....widgets.controls import button, column, label, row, set_kind
-from ...movements import Source, is_baseline
-from ...wizard_work import Checked, check_runs, train
 from ..job import Job
 from ..page import Page, scrolling
 from ..run_list import run_lines
@@ -88,7 +91,7 @@ class CalibratePage(Page):
             return
         same_session = listed[0] == self._listed[0]
         ticks = self.runs.table.ticks() if same_session else []
-        ticks += [not is_baseline(run) for run in listed[1][len(ticks) :]]
+        ticks += [not run.is_baseline for run in listed[1][len(ticks) :]]
         self._listed = listed
         self.runs.table.fill(run_lines(session), ticks)
         # A verdict that has not been saved is not thrown away for a new run.
@@ -109,8 +112,9 @@ class CalibratePage(Page):
                 self._show(Step.TRAIN)
             elif self.step == Step.TRAIN:
                 options = self.training.options(self.check.excluded_channels())
-                work = partial(train, *self._chosen, self.check.unticked(), options)
-                self.job.start("Training", work)
+                unticked = (BadTrial(n, m.onset, "unticked") for n, m in self.check.unticked())
+                request = Request(options, *self._chosen[1:], tuple(unticked))
+                self.job.start("Training", partial(calibrate_session, session, request))
             elif self.evaluation:
                 self._save(self.evaluation, session.decoder_folder)
 

@@ -4,9 +4,9 @@ from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from ....signals.errors import InputError
 from ....signals.published_onsets import EMG_RULES
+from ....visits.movements import SOURCES, Source
 from ....widgets.controls import card, choice, column, form, label
 from ....widgets.table import Table
-from ...movements import SOURCES, Source
 from ..run_list import HEADINGS
 
 

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QWidget
 
-from ....models.calibration import Options
+from ....models.chain.setup import Setting, Value
+from ....models.judging.scoring import Criterion
 from ....models.methods import AUTO, METHODS
-from ....models.options import CUE_WINDOW_S, Suitability
-from ....models.scoring import Criterion
-from ....models.setup import Setting, Value
+from ....models.options import CUE_WINDOW_S, Options, Suitability
 from ....signals.errors import listed
 from ....widgets.controls import card, choice, column, form, holder, label, number, row
 from ....widgets.table import Table

@@ -3,12 +3,12 @@
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QStackedWidget, QWidget
 
-from ....models.calibration import Evaluation, with_threshold
-from ....models.scoring import Verdict
+from ....models.evaluation import Evaluation, with_threshold
+from ....models.judging import plain_words
+from ....models.judging.scoring import Verdict
 from ....widgets.controls import button, card, column, holder, label, row, set_kind
 from ....widgets.outcome_plot import OutcomePlot
 from ....widgets.table import Table
-from ... import plain_words
 from .details import Details
 
 VERDICT_KINDS = {Verdict.USABLE: "good", Verdict.UNRELIABLE: "warning", Verdict.CHANCE: "bad"}

@@ -6,11 +6,11 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
-from ....models.decoder import Decoder, load_decoder
+from ....models.judging import plain_words
+from ....models.stored.decoder import Decoder, load_decoder
+from ....visits.decoder_age import out_of_date
+from ....visits.earlier_decoders import earlier_decoders, origin
 from ....widgets.controls import button, card, choice, column, label, narrow, refill, row, set_kind
-from ... import plain_words
-from ...next_visit import earlier_decoders, origin
-from ...out_of_date import out_of_date
 from ..calibrate.verdict_step import VERDICT_KINDS
 from ..workspace import Workspace
 from .next_visit import NextVisitDialog

@@ -7,16 +7,16 @@ from time import monotonic
 import numpy as np
 from PyQt6.QtWidgets import QWidget
 
+from ....loop.tally import Tally
 from ....models.matching import Outcome
 from ....paradigms.published import HYBRID_PREFIX
 from ....paradigms.trials import is_go
 from ....signals.errors import counted
+from ....signals.quantities import clock, milliseconds
 from ....widgets.controls import card, column, form, label, row, set_kind
 from ....widgets.probability_bars import ProbabilityBars
 from ....widgets.table import Table
-from ... import plain_words
-from ...loop.control import DecoderControl
-from ...tally import Tally
+from ...workers.decoder_control import DecoderControl
 from ..workspace import Workspace
 
 _STALE_S = 1.0
@@ -100,7 +100,7 @@ class LiveCard(QWidget):
             self._figures.setRowVisible(self.right, bool(right))
             self.right.setText(f"{sum(right)} of {len(right)} caught")
         lines = [
-            [plain_words.clock(trigger.time - start), trigger.label, verdict]
+            [clock(trigger.time - start), trigger.label, verdict]
             for trigger, verdict in zip(triggers, verdicts, strict=True)
         ]
         self.triggers.fill(lines[::-1][:_LISTED_TRIGGERS])
@@ -116,6 +116,4 @@ class LiveCard(QWidget):
         per_minute = f" ({score.false / score.minutes:.1f} a minute)" if score.minutes > 0.5 else ""
         self.false.setText(f"{score.false}{per_minute}")
         latency_s = score.median_latency_s
-        self.latency.setText(
-            "–" if latency_s is None else f"{plain_words.milliseconds(latency_s)} (median)"
-        )
+        self.latency.setText("–" if latency_s is None else f"{milliseconds(latency_s)} (median)")

@@ -7,16 +7,17 @@ from pathlib import Path
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QDialog, QStackedWidget, QWidget
 
-from ....models.decoder import load_decoder, save_decoder
-from ....models.scoring import Verdict
+from ....models.judging import plain_words
+from ....models.judging.scoring import Verdict
+from ....models.stored.decoder import load_decoder, save_decoder
 from ....sessions.documents import unused_path
 from ....signals.errors import InputError
+from ....visits import adaptation
+from ....visits.adaptation import Adapted
+from ....visits.earlier_decoders import Fit, fit_to_run, fit_to_streams, origin, other_participant
+from ....visits.movements import USUAL, Source
 from ....widgets.controls import button, card, choice, column, label, row, set_kind
 from ....widgets.table import Table
-from ... import adapting, plain_words
-from ...adapting import Adapted
-from ...movements import USUAL, Source
-from ...next_visit import Fit, fit_to_run, fit_to_streams, origin, other_participant
 from ..calibrate.verdict_step import VERDICT_KINDS
 from ..job import Job
 from ..page import scrolling
@@ -49,7 +50,7 @@ class NextVisitDialog(QDialog):
         known = f"{plain_words.VERDICTS[score.verdict]}. {plain_words.headline(score)}"
         simulated = " Simulated." * decoder.trained_on.simulated
         self.fit, self.stranger = label(wrap=True), label(kind="warning", wrap=True)
-        has_new = bool(workspace.session and adapting.new_runs(decoder, workspace.session))
+        has_new = bool(workspace.session and adaptation.new_runs(decoder, workspace.session))
         self.way = choice(_WAYS, has_new, "How to adapt it")
         self.runs = Table(HEADINGS, wide=1)
         asking = card(label("Adapt it", "heading"), self.way, (self.runs, 1))
@@ -124,13 +125,13 @@ class NextVisitDialog(QDialog):
         self.runs.empty = "Start or open today's session in Set up."
         if session:
             suited = (
-                adapting.baseline_runs(session)
+                adaptation.baseline_runs(session)
                 if resting
-                else adapting.new_runs(self._decoder, session)
+                else adaptation.new_runs(self._decoder, session)
             )
             fits = {number: fit_to_run(self._decoder, session, number) for number in suited}
             self._numbers = [number for number, fit in fits.items() if fit.fits]
-            first = adapting.RECORD_BASELINE if resting else adapting.RECORD_MOVEMENTS
+            first = adaptation.RECORD_BASELINE if resting else adaptation.RECORD_MOVEMENTS
             self.runs.empty = fits[suited[-1]].text if suited else first
         lines = run_lines(session)
         ticks = [not resting or number == self._numbers[-1] for number in self._numbers]
@@ -154,11 +155,11 @@ class NextVisitDialog(QDialog):
             self._folder = session.decoder_folder
             which = self._path, session.folder, self._chosen()
             if self._recentring:
-                self.job.start("Re-centring", partial(adapting.recentred, *which))
+                self.job.start("Re-centring", partial(adaptation.recentred, *which))
             else:
                 source = Source("markers") if self._decoder.window_s else USUAL
                 places = [self._workspace.settings.data_path / session.manifest.participant]
-                self.job.start("Updating", partial(adapting.updated, *which, source, places))
+                self.job.start("Updating", partial(adaptation.updated, *which, source, places))
 
     def _show(self, adapted: Adapted | None) -> None:
         self.adapted = adapted

@@ -4,11 +4,11 @@ from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QApplication, QWidget
 
+from ....loop.messages import Order
+from ....loop.outputs import BY_OPERATOR
 from ....signals.errors import counted
 from ....widgets.controls import button, card, column, label, row, set_kind
-from ...loop.control import DecoderControl
-from ...loop.messages import Order
-from ...loop.outputs import BY_OPERATOR
+from ...workers.decoder_control import DecoderControl
 from ..workspace import Workspace
 
 

@@ -3,13 +3,13 @@
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QTabWidget
 
-from ....models.decoder import Decoder
-from ....models.scoring import Verdict
+from ....loop.inputs import decoder_input
+from ....loop.messages import Decoding
+from ....models.judging.scoring import Verdict
+from ....models.stored.decoder import Decoder
 from ....signals.errors import InputError
 from ....widgets.controls import button, card, column, holder, label, row, set_kind
-from ...live_run import Plan, Stage
-from ...loop.inputs import decoder_input
-from ...loop.messages import Decoding
+from ...workers.live_run import Plan, Stage
 from ..page import Page, scrolling
 from ..record.protocol_card import ProtocolCard
 from ..record.run_card import RunCard

@@ -5,11 +5,11 @@ from dataclasses import asdict, replace
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QWidget
 
-from ....models.decoder import Decoder
+from ....loop.inputs import emg_sources
+from ....loop.rule import LiveRule, knows_postures
+from ....models.stored.decoder import Decoder
 from ....paradigms.sit_stand import SITTING, STANDING
 from ....widgets.controls import button, card, choice, column, form, label, number, row, set_kind
-from ...loop.inputs import emg_sources
-from ...loop.rule import LiveRule, knows_postures
 from ..workspace import Workspace
 
 

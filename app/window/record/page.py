@@ -2,7 +2,7 @@
 
 from ....widgets.controls import button, card, column, holder, label, row, set_kind
 from ....widgets.table import Table
-from ...live_run import Plan, Stage
+from ...workers.live_run import Plan, Stage
 from ..page import Page
 from ..run_list import HEADINGS, run_lines
 from ..workspace import Workspace

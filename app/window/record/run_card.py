@@ -11,10 +11,10 @@ from ....paradigms.runner import Progress, Runner
 from ....paradigms.screen.qt_display import PictureView
 from ....paradigms.sit_stand import other_posture
 from ....signals.errors import counted
+from ....signals.quantities import clock
 from ....streams.outlet import now
 from ....widgets.controls import button, card, column, holder, label, row
-from ...live_run import Stage
-from ...plain_words import clock
+from ...workers.live_run import Stage
 from ..workspace import Workspace
 
 _BACKENDS = {"psychopy": "Drawn by PsychoPy", "qt": "Drawn by Qt", "none": "Not drawn"}

@@ -7,9 +7,9 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QWidget
 
-from ....widgets.marks import Kind, Mark
+from ....visits.browsing.marks import Kind, Mark
+from ....visits.browsing.run_review import RunReview
 from ....widgets.trace_browser import TraceBrowser
-from ...browsing.run_review import RunReview
 from ..workspace import Workspace
 
 STEP_KEYS = {

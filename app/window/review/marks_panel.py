@@ -7,8 +7,8 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QGridLayout, QPushButton, QStackedWidget, QWidget
 
 from ....signals.channels import Role
+from ....visits.browsing.marks import Kind, Mark
 from ....widgets.controls import button, choice, column, label, narrow, refill, row
-from ....widgets.marks import Kind, Mark
 from ....widgets.table import Table
 from ....widgets.trace_browser import TraceBrowser
 from .correcting import KEYS, STEP_KEYS, Correcting

@@ -5,8 +5,8 @@ from pathlib import Path
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from ....sessions.documents import unused_path
-from ....sessions.new_files import check_unused
 from ....sessions.session import Session
+from ....sessions.writers.new_files import check_unused
 from ..workspace import Workspace
 
 

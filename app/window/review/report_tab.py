@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QCheckBox, QFileDialog, QPlainTextEdit, QPushButton,
 from ....sessions.documents import unused_path
 from ....sessions.session import Session
 from ....widgets.controls import button, card, choice, column, form, label, row, set_kind
-from ...handing_over import Handed, export, report
+from ...workers.deliveries import Handed, export, report
 from ..job import Job
 from ..workspace import Workspace
 from .decoder_choice import DecoderChoice

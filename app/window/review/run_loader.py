@@ -6,14 +6,14 @@ from pathlib import Path
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from ....sessions.indexing import build_index
+from ....sessions.indexed.index import build_index
 from ....sessions.session import Session
 from ....signals.channels import Role
 from ....signals.errors import InputError
+from ....visits.browsing.preparing import View, prepare
+from ....visits.browsing.run_review import RunReview
+from ....visits.browsing.stored_run import StoredRun
 from ....widgets.bands import Band
-from ...browsing.preparing import View, prepare
-from ...browsing.run_review import RunReview
-from ...browsing.stored_run import StoredRun
 from ..job import Job
 from ..workspace import Workspace
 

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from ....models.scoring import Verdict
+from ....models.judging.plain_words import VERDICTS
+from ....models.judging.scoring import Verdict
 from ....signals.errors import counted, listed
-from ...browsing.catalogue import DecoderSummary, RunSummary, Summary
-from ...plain_words import VERDICTS, clock
+from ....signals.quantities import clock
+from ....visits.browsing.catalogue import DecoderSummary, RunSummary, Summary
 
 NO_SESSION = "Choose a session in the Sessions tab."
 SESSION_HEADINGS = [

@@ -11,9 +11,9 @@ from PyQt6.QtWidgets import QFileDialog, QLineEdit, QSizePolicy, QWidget
 
 from ....sessions.session import Session
 from ....signals.errors import counted
+from ....visits.browsing.catalogue import Summary, listed_only, remembered, survey_in_background
 from ....widgets.controls import button, card, column, label, row, set_kind
 from ....widgets.table import Table
-from ...browsing.catalogue import Summary, listed_only, remembered, survey_in_background
 from ..job import Job
 from ..workspace import Workspace
 from . import session_lines as lines

@@ -10,17 +10,16 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QCheckBox, QPushButton, QScrollBar, QSizePolicy, QWidget
 
+from ....sessions.indexed.tracks import Track
 from ....sessions.session import Session
-from ....sessions.tracks import Track
 from ....signals.channels import VOLTAGE_ROLES, Role, is_voltage
 from ....signals.display import DisplayFilters
+from ....visits.browsing.preparing import View
+from ....visits.browsing.run_review import RunReview
 from ....widgets.controls import button, choice, column, holder, label, narrow, refill, row
 from ....widgets.overview_strip import OverviewStrip
 from ....widgets.trace_browser import TraceBrowser
 from ....widgets.viewport import Viewport
-from ...browsing.preparing import View
-from ...browsing.run_review import RunReview
-from ...movements import is_baseline
 from ..run_list import run_lines
 from ..workspace import Workspace
 from .correcting import Correcting
@@ -110,7 +109,7 @@ class TracesTab(QWidget):
     def set_session(self, session: Session | None) -> None:
         same = session and self._session and session.folder == self._session.folder
         runs = session.runs if session else ()
-        usual = next((n for n, run in enumerate(runs, 1) if not is_baseline(run)), 1)
+        usual = next((n for n, run in enumerate(runs, 1) if not run.is_baseline), 1)
         self._session = session
         options = [(f"Run {n}: {what}", int(n)) for n, what, _ in run_lines(session)]
         refill(self.run, options, self.run.currentData() if same else usual)

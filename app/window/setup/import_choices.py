@@ -10,11 +10,11 @@ from ....sessions.importing import ChannelKey
 from ....sessions.preview import ChannelPreview, Preview
 from ....signals.channels import VOLTAGE_ROLES, Channel, Role, is_voltage
 from ....signals.errors import InputError, listed
+from ....signals.quantities import rate
 from ....widgets.controls import card, choice, column, label, row
 from ....widgets.plots import Figure
 from ....widgets.table import Table
 from ....widgets.theme import colours
-from ...plain_words import rate
 
 _UNITS = ("µV", "mV", "V", "nV")
 _MOST_MARKERS = 500

@@ -10,11 +10,11 @@ from PyQt6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 from ....sessions.documents import unused_path
 from ....sessions.importing import import_files, shared_subject
 from ....sessions.preview import Preview, preview_files
+from ....sessions.readers.text_files import TEXT_SUFFIXES
 from ....sessions.session import Session, check_participant_code
-from ....sessions.text_files import TEXT_SUFFIXES
 from ....signals.errors import InputError, counted, listed
+from ....signals.quantities import clock
 from ....widgets.controls import button, column, holder, label, number, row
-from ...plain_words import clock
 from ..job import Job
 from ..workspace import Workspace
 from .import_choices import ChannelChoices, MarkerChoices

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QFileDialog, QLineEdit, QMenu, QWidget
 
-from ....sessions.bids import DESCRIPTION
-from ....sessions.formats import SUFFIXES
+from ....sessions.readers.bids import DESCRIPTION
+from ....sessions.readers.formats import SUFFIXES
 from ....sessions.session import Session
 from ....signals.errors import counted
 from ....widgets.controls import button, card, column, label, row

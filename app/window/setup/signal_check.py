@@ -9,12 +9,12 @@ from PyQt6.QtWidgets import QWidget
 from ....signals.channels import VOLTAGE_ROLES, Role
 from ....signals.electrodes import WINDOW_S, Inspection, inspect
 from ....signals.errors import counted
+from ....signals.quantities import rate
 from ....widgets.controls import button, card, column, label, row, set_kind
 from ....widgets.feed import Group
 from ....widgets.scalp_map import ScalpMap, Spot
 from ....widgets.spectrum import Spectrum
 from ....widgets.table import Table
-from ...plain_words import rate
 from ..workspace import Workspace
 
 _REFRESH_MS = 1000

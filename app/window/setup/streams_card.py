@@ -2,10 +2,10 @@
 
 from PyQt6.QtWidgets import QWidget
 
+from ....signals.quantities import rate
 from ....streams.discovery import Source
 from ....widgets.controls import button, card, column, label, row
 from ....widgets.table import Table
-from ...plain_words import rate
 from ..workspace import Workspace
 from .session_card import choose_session
 

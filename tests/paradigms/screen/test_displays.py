@@ -13,13 +13,13 @@ from programs import refusal, started
 from PyQt6.QtGui import QImage
 from scipy.ndimage import binary_dilation
 
-from premotor.app.movements import find_movements
 from premotor.app.settings import Settings, save_settings
 from premotor.paradigms.protocol import load_protocol, save_protocol
 from premotor.paradigms.screen.display import TITLE, ScreenOptions
 from premotor.sessions.session import Session
 from premotor.streams.discovery import find
 from premotor.streams.inlet import Inlet
+from premotor.visits.movements import find_movements
 
 needs_psychopy = pytest.mark.skipif(not find_spec("psychopy"), reason="PsychoPy is not installed")
 pytestmark = pytest.mark.skipif(not has("Xvfb", "xdotool"), reason="needs Xvfb and xdotool")

@@ -6,12 +6,12 @@ from pathlib import Path
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QFileDialog, QTreeWidgetItem, QWidget
 
+from .....analyses.choice import REFERENCES, USUAL_LOW_PASS_HZ, VIEWS, Choice, Cohort
+from .....analyses.desk import Contents
 from .....sessions.session import MANIFEST, Session
 from .....signals.errors import InputError
 from .....widgets.controls import button, choice, column, label, narrow, refill, row
 from .....widgets.table import Table
-from ....analyses.choice import REFERENCES, USUAL_LOW_PASS_HZ, VIEWS, Choice, Cohort
-from ....analyses.desk import Contents
 from ...workspace import Workspace
 
 _LOW_PASSES = [("0.1–50 Hz", None), ("0.1–10 Hz", USUAL_LOW_PASS_HZ), ("0.1–3 Hz", 3.0)]

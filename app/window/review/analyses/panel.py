@@ -7,14 +7,14 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QFrame, QMenu, QPlainTextEdit, QPushButton, QWidget
 
+from .....analyses import desk
+from .....analyses.choice import TEST_HEADINGS, VIEWS, Cohort
+from .....analyses.desk import Answer, Request
 from .....sessions.session import Session
 from .....widgets.controls import card, column, holder, label, row
 from .....widgets.figure_view import FigureView
 from .....widgets.table import Table
 from .....widgets.theme import colours
-from ....analyses import desk
-from ....analyses.choice import TEST_HEADINGS, VIEWS, Cohort
-from ....analyses.desk import Answer, Request
 from ...workspace import Workspace
 from ..new_file import choose_new_file, file_stem
 from ..session_lines import NO_SESSION

@@ -1,0 +1,51 @@
+"""`decode`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from ...loop.messages import Decoding
+from ...loop.outputs import OutputOptions
+from ...loop.rule import LiveRule
+from ...models.stored.decoder import load_decoder
+from ..settings import load_settings
+from .arguments import SESSION, STREAM, Add, number
+from .live import add_run, plan_of, run_live
+from .output import Result
+
+
+def declare(add: Add) -> None:
+    add("decoder", type=Path, metavar="FILE")
+    add("--stream", **STREAM, help="the EEG stream; repeat it for the EMG and others")
+    add("--out", **SESSION, help="also record the streams and the decoder's output here")
+    add_run(add, "a feedback run: the participant does this protocol and sees the output")
+    add("--threshold", type=number(float, 0, 1), metavar="P", help="default: the decoder's own")
+    add("--dwell", type=number(int, 1, 50), metavar="N", help="decisions in a row above it")
+    add("--blanking", action="store_true", help="no trigger late in a movement, or just after it")
+    add("--posture", choices=["sitting", "standing"], help="at the start; rules out a transition")
+    add("--hybrid", action="store_true", help="EEG arms and EMG confirms; not an EEG result")
+    add("--arm", action="store_true", help="arm the outputs, once, as soon as that is safe")
+    add("--serial", metavar="PORT", help="also send the outputs' pulses here, such as COM3")
+    add("--baud", type=number(int, 300, 4_000_000), metavar="N", help="default 115200")
+    add(
+        "--max-delay",
+        type=number(float, 0.02, 5),
+        metavar="S",
+        help="older EEG is stale, and a later trigger is withheld (default 0.25)",
+    )
+
+
+def run(arguments: Namespace) -> Result:
+    usual = LiveRule.of(load_decoder(arguments.decoder))
+    rule = LiveRule(
+        usual.threshold if arguments.threshold is None else arguments.threshold,
+        arguments.dwell or usual.dwell,
+        arguments.blanking,
+        arguments.hybrid,
+        arguments.posture,
+    )
+    stored = load_settings().outputs
+    outputs = OutputOptions(
+        arguments.serial, arguments.baud or stored.baud, arguments.max_delay or stored.max_delay_s
+    )
+    decoding = Decoding(arguments.decoder, rule, outputs)
+    return run_live(plan_of(arguments, decoding), arguments.arm)

@@ -1,0 +1,86 @@
+"""The parent's side of a live decoder: what it has done, and the commands for it."""
+
+from ...loop.messages import Adjust, DecoderStatus, Moved, Order
+from ...loop.outputs import BY_OPERATOR
+from ...loop.tally import Tally, tally
+from ...paradigms.published import HYBRID_PREFIX
+from ...sessions.recording import Event
+from ...signals.errors import counted
+from ...signals.onsets import Movement
+from .notice import Notice
+from .process import Worker
+
+
+class DecoderControl:
+    def __init__(self, worker: Worker) -> None:
+        self.worker = worker
+        self.triggers: list[Event] = []
+        self._status: DecoderStatus | None = None
+        self._movements: list[Movement] = []
+        self._unanswered = False
+        self._changes: dict[str, object] = {}
+
+    @property
+    def status(self) -> DecoderStatus | None:
+        """None before it decodes, and once its process has ended."""
+        return None if self.worker.ended else self._status
+
+    @property
+    def last_status(self) -> DecoderStatus | None:
+        return self._status
+
+    def order(self, order: Order) -> None:
+        if self.status:
+            self.worker.send(order)
+
+    def adjust(self, **changes: object) -> None:
+        """Change those fields of the `LiveRule`, as soon as the decoder listens."""
+        self._changes |= changes
+        if self.status and self._changes:
+            self.worker.send(Adjust(self._changes))
+            self._changes = {}
+
+    def answer(self) -> None:
+        """Only ever in reply, so that a stalled decoder cannot fill the pipe and stall us."""
+        if self._unanswered:
+            self._unanswered = False
+            self.order(Order.HEARD)
+            self.adjust()
+
+    def tally(self) -> Tally | None:
+        """The score against the EMG so far."""
+        if not (self._status and self._status.scored_s):
+            return None
+        return tally([t.time for t in self.triggers], self._movements, *self._status.scored_s)
+
+    def summary(self) -> str:
+        text = f"{counted(len(self.triggers), 'trigger')}"
+        if any(trigger.label.startswith(HYBRID_PREFIX) for trigger in self.triggers):
+            text += " in hybrid mode (EEG and EMG)"
+        if score := self.tally():
+            caught = f"{score.hits} of {counted(score.movements, 'movement')}"
+            text += f"; caught {caught}, with {counted(score.false, 'false alarm')}"
+        return f"{text}."
+
+    def take(self, message: Event | Moved | DecoderStatus) -> list[Notice]:
+        match message:
+            case Event():
+                self.triggers.append(message)
+            case Moved(movements):
+                self._movements = movements
+            case DecoderStatus():
+                before, self._status, self._unanswered = self._status, message, True
+                return _news(before, message)
+        return []
+
+
+def _news(before: DecoderStatus | None, status: DecoderStatus) -> list[Notice]:
+    news, reason = [], status.disarmed_by
+    if reason not in (None, BY_OPERATOR, before and before.disarmed_by):
+        news.append(Notice(f"The outputs are disarmed: {reason}.", alarm=True))
+    if status.late and not (before and before.late):
+        text = f"{counted(status.late, 'trigger')} withheld: the EEG arrived too late to act on."
+        news.append(Notice(text, alarm=True))
+    if status.drift and not (before and before.drift):
+        news.append(Notice(status.drift, alarm=True))
+    return news

@@ -1,0 +1,35 @@
+"""The report and the export as work for the window, which must not import their libraries."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...signals.errors import counted
+from ...signals.progress import Progress
+
+
+@dataclass(frozen=True)
+class Handed:
+    path: Path
+    sentence: str
+    warnings: list[str]
+
+
+def report(
+    folder: Path,
+    out: Path,
+    channels: tuple[str, ...] | None,
+    decoder: Path | None,
+    decoding: bool,
+    progress: Progress,
+) -> Handed:
+    from ...analyses.report.content import write_report
+
+    written = write_report(folder, out, progress, channels, decoder, decoding)
+    return Handed(out, "The report is saved.", written.warnings)
+
+
+def export(folder: Path, form: str, out: Path, progress: Progress) -> Handed:
+    from ...visits.export import export_session
+
+    done = export_session(folder, form, out, None, progress)
+    return Handed(out, f"The export is saved: {counted(len(done.files), 'file')}.", done.warnings)

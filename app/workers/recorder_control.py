@@ -1,0 +1,72 @@
+"""The parent's side of the recorder: what it has written, and what the operator has to be told."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from ...sessions.session import RunProtocol
+from ...sessions.xdf.read_back import RunSummary
+from ...streams import run_contents
+from ...streams.recorder import RecorderStatus
+from .notice import Notice
+from .process import Worker
+from .recorder import NotMoved, Started, record
+
+
+class RecorderControl(Worker):
+    def __init__(
+        self,
+        folder: Path,
+        participant: str | None,
+        protocol: RunProtocol | None,
+        decoder: Path | None,
+        tail_s: float,
+    ) -> None:
+        super().__init__("The recorder", record, folder, participant, protocol, decoder, tail_s)
+        self.folder = folder
+        """Another than planned, if the recording had to move."""
+        self.number: int | None = None
+        self.status: RecorderStatus | None = None
+        self.summary: RunSummary | None = None
+        self._silent: set[str] = set()
+
+    def take(self, message: object, watched: Collection[str]) -> list[Notice]:
+        """The silence of the `watched` streams is an alarm."""
+        alarms = []
+        match message:
+            case Started(folder, number):
+                if folder != self.folder:
+                    alarms.append(f'The rest of the run is in the new session "{folder}".')
+                self.folder, self.number = folder, number
+            case RecorderStatus():
+                before, self.status = self.status or RecorderStatus(0.0, 0, ()), message
+                return _on_disk(before, message) + self._on_silence(message, set(watched))
+            case NotMoved(reason):
+                alarms.append(reason)
+            case RunSummary():
+                self.summary = message
+                alarms += filter(None, [" ".join(run_contents.faults(message))])
+        return [Notice(text, alarm=True) for text in alarms]
+
+    def _on_silence(self, status: RecorderStatus, watched: set[str]) -> list[Notice]:
+        before, self._silent = self._silent, {s.name for s in status.streams if s.silent}
+        return [
+            Notice(f'"{name}" has stopped sending. Premotor keeps looking for it.', alarm=True)
+            for name in (self._silent - before) & watched
+        ] + [Notice(f'"{name}" is sending again.') for name in (before - self._silent) & watched]
+
+
+def _on_disk(before: RecorderStatus, status: RecorderStatus) -> list[Notice]:
+    notices = []
+    if status.disk_fault and not before.disk_fault:
+        text = (
+            f"The recording cannot be written ({status.disk_fault}). Samples are held in "
+            "memory: make room, or go on in another folder."
+        )
+        notices.append(Notice(text, alarm=True))
+    if status.dropped_samples and not before.dropped_samples:
+        text = "The memory for held samples is full. The oldest are being lost."
+        notices.append(Notice(text, alarm=True))
+    if before.disk_fault and not status.disk_fault:
+        lost = f"{status.dropped_samples} samples were" if status.dropped_samples else "Nothing was"
+        notices.append(Notice(f"The recording is being written again. {lost} lost."))
+    return notices

@@ -1,0 +1,87 @@
+"""The streams that a live decoder reads."""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+
+import numpy as np
+
+from ..models.runs import channel_rows
+from ..models.stored.decoder import Decoder, same_rate
+from ..signals.arrays import Signal, Times
+from ..signals.channels import Role, find_label, rows_with
+from ..signals.errors import InputError
+from ..signals.muscles import Muscles, RestingLevels
+from ..signals.onsets import MIN_RATE_HZ
+from ..streams.discovery import Source
+from ..streams.inlet import Inlet, open_inlets
+from ..streams.outlet import now
+from ..streams.timing import Timing
+
+_MEASURING_S = 4.0
+
+
+def decoder_input(decoder: Decoder, sources: Sequence[Source]) -> tuple[Source, list[int]]:
+    """The stream that has the decoder's channels, and their rows in it."""
+
+    def eeg_names(source: Source) -> list[str]:
+        return [c.name for c in source.header.channels if c.role == Role.EEG]
+
+    def fit(source: Source) -> int:
+        return sum(find_label(name, eeg_names(source)) is not None for name in decoder.channels)
+
+    if not (candidates := [source for source in sources if eeg_names(source)]):
+        raise InputError("No chosen stream has EEG to decode: no channel has the EEG role.")
+    source = max(candidates, key=fit)
+    name, eeg_rows = f'"{source.header.name}"', rows_with(Role.EEG, source.header.channels)
+    rows = channel_rows(decoder.channels, eeg_names(source), name)
+    return source, [eeg_rows[row] for row in rows]
+
+
+def emg_sources(sources: Sequence[Source]) -> list[Source]:
+    fast = (source for source in sources if source.header.rate_hz >= MIN_RATE_HZ)
+    return [source for source in fast if rows_with(Role.EMG, source.header.channels)]
+
+
+def check_rate(decoder: Decoder, source: Source) -> None:
+    """Calibration used the true rate of a device that claims another, so measure it first."""
+    if same_rate(source.header.rate_hz, decoder.rate_hz):
+        return
+    timing = Timing()
+    with closing(Inlet(source)) as inlet:
+        end = now() + _MEASURING_S
+        while now() < end:
+            if len(times := inlet.pull(0.05)[1]):
+                timing.push(times, now())
+    if not math.isclose(timing.rate_hz or 0.0, decoder.rate_hz, rel_tol=0.01):
+        decoder.check_rate(source.header.rate_hz, f'"{source.header.name}"')
+
+
+class Inputs:
+    """EMG has inlets of its own, even on the EEG's stream, so that it never delays a decision."""
+
+    def __init__(self, decoder: Decoder, sources: Sequence[Source], resting: RestingLevels) -> None:
+        eeg, self._rows = decoder_input(decoder, sources)
+        self._eeg, *self._emg = open_inlets([eeg, *emg_sources(sources)])
+        self.muscles = Muscles(resting)
+        self._emg_until: dict[int, float] = {}
+        for index, inlet in enumerate(self._emg):
+            self.muscles.add_stream(index, inlet.header.channels, inlet.header.rate_hz)
+
+    def pull_eeg(self, wait_s: float, least: int) -> tuple[Signal, Times]:
+        chunk, times = self._eeg.pull(wait_s, least)
+        return chunk[self._rows], times
+
+    def pull_emg(self) -> float | None:
+        """Feeds `muscles`. Returns the time up to which a movement would have been seen, if any."""
+        for index, inlet in enumerate(self._emg):
+            chunk, times = inlet.pull()
+            if len(times) and (seen := self.muscles.push(index, chunk, times)):
+                watching = ((seen.envelope > 0) & np.isfinite(seen.threshold)).any(axis=0)
+                if watching.any():
+                    self._emg_until[index] = float(seen.times[watching][-1])
+        return min(self._emg_until.values(), default=None)
+
+    def close(self) -> None:
+        for inlet in (self._eeg, *self._emg):
+            inlet.close()

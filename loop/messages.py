@@ -1,0 +1,56 @@
+"""What the live decoder and its parent say to each other."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from pathlib import Path
+
+from ..signals.onsets import Movement
+from .outputs import OutputOptions
+from .rule import LiveRule
+
+
+@dataclass(frozen=True)
+class Decoding:
+    file: Path
+    rule: LiveRule | None = None
+    """None is the rule that the decoder was scored with."""
+    outputs: OutputOptions = field(default_factory=OutputOptions)
+
+
+class Order(Enum):
+    ARM = auto()
+    ARM_ONCE = auto()
+    """Only if the outputs have not been armed before in this run."""
+    DISARM = auto()
+    TEST = auto()
+    HEARD = auto()
+    """The answer to a status: someone is there who could disarm."""
+
+
+@dataclass(frozen=True)
+class Adjust:
+    """Only the named fields, since the decoder itself changes the posture."""
+
+    changes: dict[str, object]
+
+
+@dataclass(frozen=True)
+class Moved:
+    movements: list[Movement]
+    """All that the EMG has shown so far."""
+
+
+@dataclass(frozen=True)
+class DecoderStatus:
+    rule: LiveRule
+    armed: bool
+    was_armed: bool
+    disarmed_by: str | None
+    fault: str | None
+    """Why it cannot be armed now."""
+    sent: int
+    late: int
+    """Triggers withheld because of a backlog."""
+    drift: str | None
+    scored_s: tuple[float, float] | None
+    """From the first decision to the end of the EEG or the EMG; None with no EMG."""

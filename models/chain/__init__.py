@@ -1,0 +1,1 @@
+"""The one causal chain from EEG to triggers, for training, evaluation and live use alike."""

@@ -1,0 +1,82 @@
+"""From EEG to one row of features for each decision."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ...signals.arrays import Floats, Indices, Mask, Signal, Times
+from ...signals.gaps import GapSplitter
+from ...signals.streaming import FlatWatch
+from ..runs import LabelledRun
+from .setup import Setup
+
+_FLAT_S = 0.5
+_BLOCK_S = 20.0
+
+
+class FeatureStep(Protocol):
+    """Causal and streaming: the same output however the input is cut."""
+
+    def push(self, chunk: Signal) -> tuple[Indices, Floats]:
+        """The samples of `chunk` at which a decision is due, and (decisions, features)."""
+        ...
+
+
+@dataclass(frozen=True)
+class Features:
+    times: Times
+    """Of the newest sample that each decision needed."""
+    values: Floats
+    """(decisions, features)"""
+    settled: Mask
+
+    @classmethod
+    def joined(cls, parts: Sequence["Features"]) -> "Features":
+        if len(parts) == 1:
+            return parts[0]
+        return cls(
+            np.concatenate([part.times for part in parts]),
+            np.vstack([part.values for part in parts]),
+            np.concatenate([part.settled for part in parts]),
+        )
+
+
+class FeatureStream:
+    """After a gap, a NaN or a flat channel the features start afresh, and have to settle again."""
+
+    def __init__(self, step: Callable[[Setup], FeatureStep], setup: Setup, settle_s: float) -> None:
+        self._setup = setup
+        self._start = lambda: step(setup)
+        self._step = self._start()
+        none = self._start().push(np.zeros((len(setup.channels), 1)))[1][:0]
+        self._none = Features(np.empty(0), none, np.empty(0, bool))
+        self._gaps = GapSplitter(setup.rate_hz)
+        self._flat = FlatWatch(len(setup.channels), round(_FLAT_S * setup.rate_hz))
+        self._settle_samples = settle_s * setup.rate_hz
+        self._samples = 0
+
+    def push(self, chunk: Signal, times: Times) -> Features:
+        parts = []
+        usable = np.all(np.isfinite(chunk), axis=0) & ~self._flat.push(chunk)
+        for part, fresh in self._gaps.push(times, usable):
+            if fresh:
+                self._step, self._samples = self._start(), 0
+            due, values = self._step.push(chunk[:, part])
+            settled = self._samples + due >= self._settle_samples
+            parts.append(Features(times[part][due], values, settled))
+            self._samples += part.stop - part.start
+        return Features.joined(parts or [self._none])
+
+    def push_run(self, run: LabelledRun) -> Features:
+        """In blocks, to spare memory; a zero-phase filter needs the whole."""
+        rows, samples = run.rows(self._setup.channels), len(run.times)
+        size = samples if self._setup.zero_phase else round(_BLOCK_S * run.rate_hz)
+        blocks = (slice(start, start + size) for start in range(0, samples, size))
+        return Features.joined([self.push(run.eeg[rows, b], run.times[b]) for b in blocks])
+
+
+def flattened(array: Floats) -> Floats:
+    """(decisions, everything else), also when there is no decision."""
+    return array.reshape(len(array), int(np.prod(array.shape[1:])))

@@ -1,0 +1,1 @@
+"""Scores, their chance levels, and the verdict."""

@@ -1,0 +1,186 @@
+"""Scoring a decoder against movements, with a chance level and a verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+import scipy
+
+from ...signals.arrays import Floats, Times
+from ..matching import Matches, first_hits, match
+from ..runs import Outline
+from .accuracy import Accuracy, Question
+
+SIGNIFICANCE = 0.05
+_SHIFTS = 1999
+
+
+class Verdict(StrEnum):
+    USABLE = "usable"
+    UNRELIABLE = "unreliable"
+    CHANCE = "chance"
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """What the clinician asks of a usable decoder."""
+
+    min_hit_rate: float = 0.7
+    max_false_per_minute: float = 2.0
+    min_balanced_accuracy: float = 0.7
+
+
+@dataclass(frozen=True)
+class Score:
+    verdict: Verdict
+    criterion: Criterion
+    movements: int
+    hits: int
+    late: int
+    false: int
+    minutes: float
+    latencies_s: tuple[float, ...]
+    chance_level: float
+    """Of what the verdict rests on: the hit rate of shifted triggers, or balanced accuracy."""
+    p_value: float
+    question: Question = Question.WHEN
+    accuracy: Accuracy | None = None
+    named_right: int | None = None
+    """The hits that named the right kind of movement, for a decoder that names it."""
+    cued: bool = False
+    """Hits and latencies are counted from cues, not from onsets."""
+    threshold_moved: bool = False
+    """The threshold was set after seeing these very movements, so the figures are optimistic."""
+
+    @property
+    def deciding_accuracy(self) -> Accuracy | None:
+        """The accuracy, if the verdict rests on it and not on the triggers."""
+        return None if self.question == Question.WHEN else self.accuracy
+
+    @property
+    def triggers_meet_criterion(self) -> bool:
+        return (
+            self.hit_rate >= self.criterion.min_hit_rate
+            and self.false_per_minute <= self.criterion.max_false_per_minute
+        )
+
+    def judged(self, p_value: float) -> "Score":
+        """With this p, and the verdict that follows."""
+        good = self.triggers_meet_criterion
+        if accuracy := self.deciding_accuracy:
+            good = accuracy.balanced >= self.criterion.min_balanced_accuracy
+        verdict = Verdict.USABLE if good else Verdict.UNRELIABLE
+        return replace(
+            self, p_value=p_value, verdict=verdict if p_value < SIGNIFICANCE else Verdict.CHANCE
+        )
+
+    @property
+    def hit_rate(self) -> float:
+        return self.hits / self.movements
+
+    @property
+    def false_per_minute(self) -> float:
+        return self.false / self.minutes
+
+    @property
+    def median_latency_s(self) -> float | None:
+        return float(np.median(self.latencies_s)) if self.latencies_s else None
+
+    @property
+    def hit_rate_interval(self) -> tuple[float, float]:
+        """Wilson, 95 %."""
+        interval = scipy.stats.binomtest(self.hits, self.movements).proportion_ci(method="wilson")
+        return float(interval.low), float(interval.high)
+
+    @property
+    def false_per_minute_interval(self) -> tuple[float, float]:
+        """Exact Poisson, 95 %."""
+        low = scipy.stats.gamma.ppf(0.025, self.false) if self.false else 0.0
+        high = scipy.stats.gamma.ppf(0.975, self.false + 1)
+        return float(low / self.minutes), float(high / self.minutes)
+
+
+@dataclass(frozen=True)
+class ScoredRun:
+    number: int
+    matches: Matches
+    labels: tuple[str, ...] = ()
+    """The class of each trigger."""
+
+
+@dataclass(frozen=True)
+class Triggers:
+    """Those of one run, in time order."""
+
+    times: Times
+    labels: tuple[str, ...] = ()
+
+
+def score(
+    runs: Sequence[Outline],
+    triggers: Sequence[Triggers],
+    criterion: Criterion,
+    question: Question = Question.WHEN,
+    accuracy: Accuracy | None = None,
+) -> tuple[Score, list[ScoredRun]]:
+    scored = [
+        ScoredRun(run.number, matched(run, fired.times), fired.labels)
+        for run, fired in zip(runs, triggers, strict=True)
+    ]
+    latencies = [latency for run in scored for latency in run.matches.hit_latencies_s]
+    movements = sum(len(run.movements) for run in runs)
+    if question != Question.WHEN and accuracy:
+        chance_level, p_value = accuracy.chance_level, accuracy.p_value
+    else:
+        question, chance_hits = Question.WHEN, _shifted_hits(runs, triggers)
+        chance_level = float(chance_hits.mean() / movements)
+        p_value = float((1 + np.sum(chance_hits >= len(latencies))) / (1 + _SHIFTS))
+    result = Score(
+        verdict=Verdict.CHANCE,
+        criterion=criterion,
+        movements=movements,
+        hits=len(latencies),
+        late=sum(run.matches.late for run in scored),
+        false=sum(run.matches.false for run in scored),
+        minutes=sum(run.recorded_s for run in runs) / 60,
+        latencies_s=tuple(latencies),
+        chance_level=chance_level,
+        p_value=p_value,
+        question=question,
+        accuracy=accuracy,
+        named_right=_named_right(runs, triggers),
+        cued=runs[0].window_s is not None,
+    )
+    return result.judged(p_value), scored
+
+
+def matched(run: Outline, triggers: Times) -> Matches:
+    return match(triggers, run.movements, run.set_aside, run.hit_window_s)
+
+
+def _named_right(runs: Sequence[Outline], triggers: Sequence[Triggers]) -> int | None:
+    kinds = {movement.label for run in runs for movement in run.movements}
+    said = {label for fired in triggers for label in fired.labels}
+    if len(kinds) < 2 or not said or not said <= kinds:
+        return None
+    return sum(
+        fired.labels[hit] == movement.label
+        for run, fired in zip(runs, triggers, strict=True)
+        for movement, hit in zip(
+            run.movements, first_hits(fired.times, run.onsets, run.hit_window_s), strict=True
+        )
+        if hit >= 0
+    )
+
+
+def _shifted_hits(runs: Sequence[Outline], triggers: Sequence[Triggers]) -> Floats:
+    """Hits when each run's triggers are rotated in time, which keeps their number and rhythm."""
+    rng = np.random.default_rng(0)
+    hits = np.zeros(_SHIFTS)
+    for run, fired in zip(runs, triggers, strict=True):
+        start, length, onsets = run.span_s[0], run.span_s[1] - run.span_s[0], run.onsets
+        for shift, fraction in enumerate(rng.random(_SHIFTS)):
+            shifted = np.sort(start + (fired.times - start + fraction * length) % length)
+            hits[shift] += np.count_nonzero(first_hits(shifted, onsets, run.hit_window_s) >= 0)
+    return hits

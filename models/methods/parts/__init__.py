@@ -1,0 +1,1 @@
+"""Features and classifiers that the methods are built from."""

@@ -1,0 +1,45 @@
+"""A slow potential as one scalp pattern with one time course, in noise that is separable too.
+
+A linear classifier on every channel at every lag has channels × lags weights to learn from a few
+dozen movements. This has channels + lags.
+"""
+
+import numpy as np
+
+from ....signals.arrays import Floats
+from .linear import shrunk_to_diagonal
+
+_SPATIAL_SHRINKAGE = 0.005
+"""Small, because what neighbouring channels do not share is under 1 % of their variance."""
+_TEMPORAL_SHRINKAGE = 0.01
+_ROUNDS = 2
+
+
+def whiteners(noise: Floats) -> tuple[Floats, Floats]:
+    """For centred (examples, channels, lags): `spatial @ noise @ temporal` is white.
+
+    Each covariance is estimated from the noise whitened by the other (the flip-flop algorithm).
+    The first n whitened lags depend on the first n lags only.
+    """
+    _, channels, lags = noise.shape
+    spatial, temporal = np.eye(channels), np.eye(lags)
+    for _ in range(_ROUNDS):
+        temporal = _whitener((spatial @ noise).reshape(-1, lags), _TEMPORAL_SHRINKAGE).T
+        spatial = _whitener((noise @ temporal).mT.reshape(-1, channels), _SPATIAL_SHRINKAGE)
+    return spatial, temporal
+
+
+def sources(potential: Floats, spatial: Floats, temporal: Floats) -> Floats:
+    """Spatial filters as rows. The first has the best SNR; the others hold what is left."""
+    return np.linalg.svd(spatial @ potential @ temporal)[0].T @ spatial
+
+
+def course_weights(course: Floats, noise: Floats) -> Floats:
+    """The matched filter for a time `course` in centred (examples, lags) of coloured noise."""
+    covariance = shrunk_to_diagonal(noise, _TEMPORAL_SHRINKAGE)
+    return np.asarray(np.linalg.solve(covariance, course), np.float64)
+
+
+def _whitener(samples: Floats, shrinkage: float) -> Floats:
+    factor = np.linalg.cholesky(shrunk_to_diagonal(samples, shrinkage))
+    return np.asarray(np.linalg.inv(factor), np.float64)

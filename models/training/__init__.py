@@ -1,0 +1,1 @@
+"""Fitting a method on some movements, and testing it on the others."""

@@ -1,0 +1,1 @@
+"""Long runs, read in pieces through an index on disk."""

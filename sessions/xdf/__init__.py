@@ -1,0 +1,1 @@
+"""XDF, the format of a run: appending to it, and reading it."""

@@ -1,0 +1,66 @@
+"""`decode --arm` as a real process, with a real serial line."""
+
+import json
+
+import numpy as np
+import psutil
+import pylsl
+import pytest
+from amplifier import Amplifier
+from desktop import wait_until
+from programs import await_line, started
+from pseudo_terminal import Device
+from synthetic_runs import CHANNELS
+
+from premotor.models.stored.decoder import save_decoder
+
+
+@pytest.fixture
+def armed(eager, tmp_path):
+    """The limit is generous, so that a busy test machine does not disarm it by itself."""
+    noise = np.random.default_rng(0)
+    save_decoder(eager, tmp_path / "decoder.json")
+    with (
+        Amplifier(CHANNELS, 100, signal=lambda n: noise.normal(0, 2, (len(n), 9))) as amplifier,
+        Device() as device,
+        started(
+            *("decode", tmp_path / "decoder.json", "--stream", amplifier.name, "--json", "--arm"),
+            *("--serial", device.port, "--max-delay", 1.5),
+            saying="The outputs are armed",
+        ) as process,
+    ):
+        wait_until(device.received, "a pulse")
+        children = psutil.Process(process.pid).children()
+        decoder = next(child for child in children if "spawn_main" in " ".join(child.cmdline()))
+        yield process, decoder, device
+
+
+def test_a_stalled_decoder_disarms_and_sends_nothing_late(armed):
+    process, decoder, device = armed
+    (info,) = pylsl.resolve_byprop("name", "Premotor triggers", timeout=30)
+    inlet = pylsl.StreamInlet(info, recover=False)
+    inlet.open_stream(30)
+    decoder.suspend()
+    wait_until(lambda: decoder.status() == psutil.STATUS_STOPPED, "the stall")
+    stalled = pylsl.local_clock()
+    wait_until(lambda: pylsl.local_clock() > stalled + 3, "a backlog")
+    pulses, resumed = device.received().count(1), pylsl.local_clock()
+    decoder.resume()
+    stamps = [0.0]
+    while stamps[-1] < resumed:
+        stamps.append(inlet.pull_sample(30)[1])
+    assert not [stamp for stamp in stamps if stalled < stamp < resumed - 1.5]
+    await_line(process, "The outputs are disarmed")
+    process.terminate()
+    assert json.loads(process.stdout.read())["withheld_late"] >= 2
+    assert device.received().count(1) == pulses
+
+
+def test_killing_the_parent_ends_the_pulses_at_zero(armed):
+    process, decoder, device = armed
+    process.kill()
+    process.wait()
+    pulses = device.received().count(1)
+    wait_until(lambda: not decoder.is_running() or decoder.status() == "zombie", "its end")
+    assert device.received().count(1) <= pulses + 1
+    assert device.received()[-1] == 0

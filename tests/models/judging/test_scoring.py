@@ -1,0 +1,80 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from synthetic_runs import make_run
+
+from premotor.models.judging.accuracy import Votes, accuracy
+from premotor.models.judging.scoring import Criterion, Triggers, Verdict, score
+from premotor.models.matching import Outcome, match
+from premotor.signals.onsets import Movement
+
+
+@pytest.mark.parametrize(
+    ("trigger", "outcome"),
+    [
+        (8.99, "false"),
+        (9.0, "hit"),
+        (10.5, "hit"),
+        (10.51, "late"),
+        (13.5, "late"),
+        (13.51, "false"),
+    ],
+)
+def test_the_edges_of_the_windows(trigger, outcome):
+    assert match(np.array([trigger]), [Movement(10, 12)]).outcomes == (Outcome(outcome),)
+
+
+def test_only_the_first_trigger_is_the_hit_and_gives_the_latency():
+    matches = match(np.array([10.2, 9.5]), [Movement(10, 11), Movement(20, 21)])
+    assert matches.outcomes == (Outcome.HIT, Outcome.LATE)
+    np.testing.assert_array_equal(matches.latencies_s, [-0.5, np.nan])
+
+
+def test_one_trigger_catches_one_of_two_close_movements():
+    matches = match(np.array([10.2]), [Movement(10, 10.3), Movement(10.8, 11)])
+    assert len(matches.hit_latencies_s) == 1
+
+
+def test_a_trigger_near_a_movement_set_aside_is_not_scored():
+    matches = match(np.array([20.0]), [Movement(10, 11)], [Movement(20, 21)])
+    assert matches.outcomes == (Outcome.NOT_SCORED,)
+
+
+@pytest.mark.parametrize(
+    ("caught", "false", "verdict"),
+    [(14, 2, "usable"), (13, 2, "unreliable"), (20, 9, "unreliable"), (1, 9, "chance")],
+)
+def test_counts_and_verdict(caught, false, verdict):
+    run = make_run(20)
+    onsets = np.array([movement.onset for movement in run.movements])
+    triggers = np.concatenate([onsets[:caught] - 0.25, onsets[:false] + 4])
+    result, _ = score([run.outline()], [Triggers(triggers)], Criterion())
+    assert (result.hits, result.false, result.verdict) == (caught, false, Verdict(verdict))
+    assert result.false_per_minute == pytest.approx(false / (run.times[-1] / 60))
+    assert result.median_latency_s == pytest.approx(-0.25)
+    expected = len(triggers) * 1.5 / run.times[-1]
+    assert result.chance_level == pytest.approx(expected, rel=0.15)
+
+
+def test_intervals_against_tables(decoder):
+    result = replace(decoder.score, movements=20, hits=17, false=3, minutes=2.0)
+    assert result.hit_rate_interval == pytest.approx((0.6396, 0.9476), abs=1e-4)
+    assert result.false_per_minute_interval == pytest.approx((0.6187 / 2, 8.7673 / 2), abs=1e-4)
+
+
+def test_a_gap_is_not_recorded_time(run):
+    times = np.where(run.times > 50, run.times + 600, run.times)
+    assert replace(run, times=times).recorded_s == pytest.approx(run.times[-1], abs=0.02)
+
+
+def test_cross_validated_noise_beats_chance_one_time_in_twenty():
+    """Permuting the held-out labels alone would give about one in ten."""
+    rng, fold, found = np.random.default_rng(0), np.repeat(np.arange(5), 12), 0
+    truth = np.arange(60) % 2
+    for _ in range(400):
+        X = rng.normal(size=(60, 30))
+        evidence = (X @ X.T * (fold[:, None] != fold)) @ (2 * truth - 1)
+        votes = Votes(truth, np.eye(2)[(evidence > 0).astype(int)], fold)
+        found += accuracy(votes, ("rest", "move")).p_value < 0.05
+    assert 0.02 <= found / 400 <= 0.07

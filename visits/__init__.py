@@ -1,0 +1,1 @@
+"""What a session means: its movements, labels, calibration and the next visit."""

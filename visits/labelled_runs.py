@@ -1,0 +1,132 @@
+"""Stored runs as decoders take them: the EEG with its movements, less what was marked as bad."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..models.runs import LabelledRun
+from ..sessions.corrections import Corrections, load_corrections
+from ..sessions.recording import Recording, first_eeg
+from ..sessions.session import Session
+from ..signals.arrays import Signal, Times
+from ..signals.channels import Role, find_label
+from ..signals.errors import InputError, listed
+from ..signals.quality import dead_channels
+from .baseline import quiet_start_s
+from .movements import (
+    NO_EMG,
+    USUAL,
+    Found,
+    Source,
+    find_movements,
+    not_rest,
+    without_channels,
+)
+
+MARKED_BAD = "marked as bad"
+
+
+def eeg_run(number: int, recording: Recording) -> LabelledRun:
+    """A run's EEG, with no labels yet."""
+    eeg = first_eeg(recording.with_role(Role.EEG), number)
+    values = eeg.signal(eeg.rows(Role.EEG))
+    return LabelledRun(
+        number, tuple(eeg.names(Role.EEG)), eeg.header.rate_hz, values, eeg.times, ()
+    )
+
+
+def labelled_run(
+    session: Session,
+    number: int,
+    recording: Recording,
+    source: Source = USUAL,
+    needed: Sequence[str] = (),
+    found: Found | None = None,
+) -> LabelledRun:
+    """Channels marked as bad are left out, but for those that the caller has `needed`.
+
+    `found` spares a caller that has the movements already a second search.
+    """
+    names = first_eeg(recording.with_role(Role.EEG), number).names(Role.EEG)
+    marked = bad_channels(session, number)
+    bad = [name for name in marked if find_label(name, needed) is None]
+    if set(names) <= set(bad):
+        raise InputError(f"All EEG of run {number} is marked as bad. Unmark a channel in Review.")
+    found = found or find_movements(session, number, recording, source)
+    if found.source is None:
+        raise InputError(
+            f"Run {number} has no movements to find: {NO_EMG}. Without EMG, use --onsets markers."
+        )
+    eeg = eeg_run(number, without_channels(recording, Role.EEG, bad))
+    first, last = eeg.times.min(), eeg.times.max()
+    marks = [f"Marked as bad in Review: {listed(marked)}."] if marked else []
+    return replace(
+        eeg,
+        movements=tuple(m for m in found.movements if first <= m.onset <= last),
+        set_aside=(*found.set_aside, *not_rest(found, last)),
+        simulated=session.run(number).simulated,
+        paradigm=session.run(number).paradigm,
+        cues=tuple(trial.go for trial in found.trials if trial.go is not None),
+        cued=found.cued,
+        rests=tuple(found.rests),
+        eog=_eog(recording, eeg.times),
+        baseline=_baseline(session, number),
+        notes=(*found.notes, *marks),
+    )
+
+
+def labelled_runs(
+    session: Session, chosen: list[int] | None, source: Source = USUAL, needed: Sequence[str] = ()
+) -> tuple[list[LabelledRun], list[str]]:
+    """The chosen runs, or else all but the baselines; and what was odd about their files."""
+    runs, warnings = [], []
+    for number in session.numbers(chosen):
+        if chosen or not session.run(number).is_baseline:
+            recording = session.load(number)
+            runs.append(labelled_run(session, number, recording, source, needed))
+            warnings += [
+                f"Run {number}: {warning}" for warning in (*recording.warnings, *runs[-1].notes)
+            ]
+    # A decoder reads the same channels in every run, so one that is bad in any is of no use.
+    marked = {name for run in runs for name in bad_channels(session, run.number)}
+    bad = {name for name in marked if find_label(name, needed) is None}
+    return [run.with_channels([c for c in run.channels if c not in bad]) for run in runs], warnings
+
+
+def bad_channels(session: Session, number: int) -> tuple[str, ...]:
+    """The EEG channels that were marked as bad in Review."""
+    return load_corrections(session, number).bad(Role.EEG)
+
+
+def left_out_channels(
+    names: Sequence[str], eeg: np.ndarray, corrections: Corrections
+) -> dict[str, str]:
+    """The EEG channels of a run that analyses leave out and exports mark as bad, and why."""
+    faults = zip(names, dead_channels(eeg), strict=True)
+    dead = {name: str(fault) for name, fault in faults if fault}
+    return dead | dict.fromkeys(corrections.bad(Role.EEG), MARKED_BAD)
+
+
+def _eog(recording: Recording, times: Times) -> Signal | None:
+    rows = [
+        np.interp(times, stream.times, channel)
+        for stream in recording.with_role(Role.EOG)
+        for channel in stream.signal(stream.rows(Role.EOG))
+    ]
+    return np.array(rows) if rows else None
+
+
+def _baseline(session: Session, number: int) -> LabelledRun | None:
+    """The quiet part of the last baseline run before this run, or else of the first after it."""
+    numbers = [n for n, run in enumerate(session.runs, 1) if run.is_baseline and n != number]
+    if not numbers:
+        return None
+    nearest = max((n for n in numbers if n < number), default=numbers[0])
+    recording = session.load(nearest)
+    start = quiet_start_s(recording)
+    if not any(start < eeg.times[-1] for eeg in recording.with_role(Role.EEG)[:1]):
+        return None
+    run = eeg_run(nearest, recording)
+    first = np.searchsorted(run.times, start)
+    return replace(run, eeg=run.eeg[:, first:], times=run.times[first:])

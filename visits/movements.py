@@ -1,0 +1,212 @@
+"""The movements of a stored run: from its EMG, its cursor, its force or its markers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ..paradigms.center_out import HALF_BOX
+from ..paradigms.published import CURSOR
+from ..paradigms.trials import Trial, assign, read_trials
+from ..sessions.corrections import load_corrections
+from ..sessions.header import Origin
+from ..sessions.recording import Event, Recording
+from ..sessions.session import Session
+from ..signals.channels import Role
+from ..signals.cursor import cursor_movements
+from ..signals.errors import InputError, listed
+from ..signals.muscles import Muscles, RestingLevels
+from ..signals.onsets import MIN_RATE_HZ, Movement
+from ..signals.published_onsets import EMG_RULES, Rule, force_onsets, merged
+from .baseline import resting_levels
+from .corrected_movements import BAD_STRETCH, judged
+
+_REST_LABEL = "rest"
+NO_EMG = (
+    "no channel has the EMG role. Give the role in Set up, or import or record with --emg CHANNEL"
+)
+SOURCES = {
+    "adaptive": "EMG, against a resting level that adapts; the one used live",
+    "teager-kaiser": "EMG energy 3 SD above rest, without noisy muscles (Bulea)",
+    "hilbert": "EMG Hilbert envelope above its mean (Gudiño-Mendoza)",
+    "rectified-mean": "Rectified EMG at 4 times its mean (Monteiro)",
+    "cursor": "The cursor of the center-out protocol",
+    "force": "The force channels",
+    "markers": "Markers or cues, for a participant with no usable EMG",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where to take the movements from."""
+
+    name: str | None = None
+    """One of `SOURCES`. By default markers if some are named, else the cursor, else the EMG."""
+    events: tuple[tuple[str, str], ...] = ()
+    """Markers and their labels, in place of those named at import."""
+    excluded_muscles: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.name not in (None, *SOURCES):
+            raise InputError(f'Onsets cannot come from "{self.name}". There are {listed(SOURCES)}.')
+        if self.events and self.name not in (None, "markers"):
+            raise InputError(f"Movements come from markers or from {self.name}, not from both.")
+
+
+USUAL = Source()
+
+
+@dataclass(frozen=True)
+class Found:
+    source: str | None
+    """"EMG", "cursor", "force", "markers" or "Review"; None if there is nothing to find them in."""
+    movements: Sequence[Movement] = ()
+    set_aside: Sequence[Movement] = ()
+    trials: Sequence[Trial] = ()
+    rests: Sequence[float] = ()
+    cued: bool = False
+    """The movements' times are those of cues, not of onsets."""
+    notes: Sequence[str] = ()
+    bad_stretches: Sequence[tuple[float, float]] = ()
+
+
+def find_movements(
+    session: Session, number: int, recording: Recording, source: Source = USUAL
+) -> Found:
+    """The detector's movements with the corrections that were made in Review."""
+    found = detected_movements(session, number, recording, source)
+    corrections = load_corrections(session, number)
+    if not corrections.edits:
+        return found
+    from_cues = found.cued and bool(found.trials)
+    verdicts = judged(found.movements, found.set_aside, found.trials, corrections, from_cues)
+    return replace(
+        found,
+        source=found.source or ("Review" if verdicts.movements else None),
+        movements=verdicts.used,
+        set_aside=verdicts.set_aside,
+        notes=(*found.notes, *verdicts.notes),
+        bad_stretches=corrections.bad_stretches(),
+    )
+
+
+def detected_movements(
+    session: Session, number: int, recording: Recording, source: Source = USUAL
+) -> Found:
+    """Of the corrections, only the bad muscles count here."""
+    cues = recording.cues()
+    trials = read_trials(cues)
+    labels = dict(source.events) or session.run(number).event_labels
+    cursors = [s for s in recording.from_origin(Origin.SCREEN) if s.header.name == CURSOR.name]
+    name = source.name or ("markers" if labels else "cursor" if cursors else "adaptive")
+    if name == "markers":
+        return _marked(recording, labels) if labels else _cued(number, trials)
+    notes = []
+    if name == "cursor":
+        if not cursors:
+            raise InputError(f"Run {number} has no cursor: only center-out records one.")
+        movements = cursor_movements(cursors[0].signal([0, 1]), cursors[0].times, HALF_BOX)
+    elif name == "force":
+        if not recording.with_role(Role.FORCE):
+            raise InputError(f"Run {number} has no force channel. Give the role in Set up.")
+        movements, _ = _by_rule(force_onsets, recording, Role.FORCE)
+    elif not recording.with_role(Role.EMG):
+        return Found(None, trials=trials)
+    else:
+        recording = _without_muscles(recording, number, source.excluded_muscles)
+        recording = without_channels(
+            recording, Role.EMG, load_corrections(session, number).bad(Role.EMG)
+        )
+        if name in EMG_RULES:
+            movements, noisy = _by_rule(EMG_RULES[name], recording, Role.EMG)
+            notes = [f"Left out for not being quiet at rest: {listed(noisy)}."] if noisy else []
+        else:
+            movements = _emg_movements(recording, resting_levels(session, number))
+        name = "EMG"
+    if not cues:
+        return Found(name, movements, notes=notes)
+    return Found(name, *assign(movements, trials), trials, notes=notes)
+
+
+def not_rest(found: Found, last_s: float) -> list[Movement]:
+    """Trials whose movement the EMG missed, and bad stretches, must not be taken for rest."""
+    return [
+        Movement(trial.go, min(trial.stop, last_s))
+        for trial in found.trials
+        if trial.go is not None
+        and not trial.rejected
+        and not any(trial.go <= m.onset < trial.stop for m in (*found.movements, *found.set_aside))
+    ] + [Movement(start, stop, BAD_STRETCH) for start, stop in found.bad_stretches]
+
+
+def _emg_movements(recording: Recording, resting: RestingLevels) -> list[Movement]:
+    muscles = Muscles(resting)
+    for key, stream in enumerate(recording.with_role(Role.EMG)):
+        rows = stream.rows(Role.EMG)
+        muscles.add_stream(key, [stream.header.channels[r] for r in rows], stream.header.rate_hz)
+        emg = stream.signal(rows)
+        # In pieces, because the detector's working memory is thirty times its input.
+        for start in range(0, len(stream.times), 65_536):
+            part = slice(start, start + 65_536)
+            muscles.push(key, emg[:, part], stream.times[part])
+    muscles.finish()
+    return muscles.movements()
+
+
+def _by_rule(rule: Rule, recording: Recording, role: Role) -> tuple[list[Movement], list[str]]:
+    """The movements on any stream with this role, and the channels that the rule left out."""
+    movements, left_out = [], []
+    for stream in recording.with_role(role):
+        rate_hz, least_hz = stream.header.rate_hz, MIN_RATE_HZ if role == Role.EMG else 10
+        if rate_hz < least_hz:
+            raise InputError(
+                f'"{stream.header.name}" is too slow to show onsets: {role.caption} needs a '
+                f"regular rate of at least {least_hz:g} Hz."
+            )
+        if len(stream.times) > rate_hz:
+            bursts = rule(stream.signal(stream.rows(role)), stream.times, rate_hz)
+            movements += bursts.movements
+            left_out += [stream.names(role)[row] for row in bursts.left_out]
+    return merged(movements), left_out
+
+
+def _without_muscles(recording: Recording, number: int, unwanted: Sequence[str]) -> Recording:
+    muscles = [name for stream in recording.with_role(Role.EMG) for name in stream.names(Role.EMG)]
+    if unknown := [name for name in unwanted if name not in muscles]:
+        raise InputError(
+            f'Run {number} has no muscle "{unknown[0]}". It has {listed(muscles, 16)}.'
+        )
+    if set(muscles) <= set(unwanted):
+        raise InputError(f"No muscle of run {number} is left. Exclude fewer.")
+    return without_channels(recording, Role.EMG, unwanted)
+
+
+def without_channels(recording: Recording, role: Role, unwanted: Sequence[str]) -> Recording:
+    streams = {}
+    for key, stream in recording.streams.items():
+        channels = tuple(
+            replace(c, role=Role.OTHER) if c.role == role and c.name in unwanted else c
+            for c in stream.header.channels
+        )
+        streams[key] = replace(stream, header=replace(stream.header, channels=channels))
+    return replace(recording, streams=streams)
+
+
+def _marked(recording: Recording, labels: Mapping[str, str]) -> Found:
+    """With rest markers these are cues, and not onsets."""
+    events = [Event(e.time, labels[e.label]) for e in recording.events() if e.label in labels]
+    movements = [Movement(e.time, label=e.label) for e in events if e.label != _REST_LABEL]
+    rests = [event.time for event in events if event.label == _REST_LABEL]
+    absent = [code for code in labels if all(e.label != code for e in recording.events())]
+    notes = [f"There is no marker {listed(absent)}."] if absent else []
+    return Found("markers", movements, rests=rests, cued=bool(rests), notes=notes)
+
+
+def _cued(number: int, trials: Sequence[Trial]) -> Found:
+    """The protocol's own cues, for a participant whose movements leave no trace."""
+    cued = [Movement(trial.go) for trial in trials if trial.go is not None]
+    if not cued:
+        raise InputError(
+            f"Run {number} has no cues of a protocol. Name its markers with --event CODE=LABEL."
+        )
+    # The protocol rejects a trial in which the EMG shows nothing, which here is to be expected.
+    judged = [replace(t, rejected=None) if t.rejected == "no-movement" else t for t in trials]
+    return Found("markers", *assign(cued, judged), trials, cued=True)
