@@ -7,7 +7,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Signal
 
 
 class Role(StrEnum):
@@ -15,6 +15,15 @@ class Role(StrEnum):
     EMG = "emg"
     EOG = "eog"
     FORCE = "force"
+    """A force, moment or pressure."""
+    MOTION = "motion"
+    """An accelerometer, gyroscope, magnetometer or position."""
+    ANGLE = "angle"
+    COUNTER = "counter"
+    """Counts samples, packets or frames."""
+    TIME = "time"
+    TRIGGER = "trigger"
+    """Its levels are the experimenter's codes."""
     OTHER = "other"
 
     @property
@@ -30,6 +39,8 @@ class Channel:
     name: str
     role: Role
     unit: str
+    minus: int | None = None
+    """For a bipolar pair: the row of the same stream that is subtracted from this one."""
 
 
 _MICROVOLTS_PER_UNIT = {"nV": 1e-3, "µV": 1.0, "mV": 1e3, "V": 1e6}
@@ -49,10 +60,39 @@ _UNIT_SPELLINGS = {
     "0": "V",
 }
 _OLD_LABELS = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-_NOT_BIOSIGNALS = re.compile(
-    r"^(ecg|ekg|status|trig|stim|sti\b|marker|counter|battery|acc|gyro|(right |left )?aux|resp)",
-    re.IGNORECASE,
-)
+_ROLE_BY_WORDS = {
+    role: re.compile(rf"\b({words})\b")
+    for role, words in {
+        Role.OTHER: r"e[ck]g\w*|batt\w*|resp\w*|ppg|eda|gsr|temp(erature)?|spo 2|pulse|pleth"
+        r"|impedance|quality|[ce]q|rssi|valid\w*|interpolated|photo\w*|audio",
+        Role.COUNTER: r"\w*counter|cnt|n ?seq|seq(uence)?|(sub ?)?frames?|^(samples?|index)$"
+        r"|(sample|packet|package) ?(index|num(ber)?|no|count|id)|packet",
+        Role.TIME: r"time ?stamps?|time|unix ?time",
+        Role.TRIGGER: r"status|trig(ger)?s?|trg|stim|sti|\w*markers?|events?|ttl|digital|^di$",
+        Role.ANGLE: r"angles?|gonio\w*|roll|pitch|yaw|euler",
+        Role.MOTION: r"acc([xyz]|el\w*)?|gyr[oxyz]?|gyro\w+|mag([xyz]|n|neto\w+)?|imu|mot"
+        r"|quat\w*|[xyz] dir|orientation",
+        Role.FORCE: r"torque|moments?|load ?cell|dynamometer|grf|fsr",
+    }.items()
+}
+_ROLE_BY_UNIT = {
+    role: re.compile(units, re.IGNORECASE)
+    for role, units in {
+        Role.FORCE: r"k?n|newtons?|n[ .*·-]?m?m|kgf?|lbf?|lbs|k?pa",
+        Role.MOTION: r"m?g|[mc]?m(/s(ec)?(\^?2|²|/s)?)?|(deg(rees?)?|°|rad)/s(ec)?|dps|[uµ]t"
+        r"|(milli)?met(er|re)s?",
+        Role.ANGLE: r"deg(rees?)?|°|rad(ians?)?",
+        Role.TIME: r"[mµu]?s|secs?|(milli|micro)?seconds?",
+    }.items()
+}
+_ROLE_BY_TYPE = {
+    **{role.value: role for role in Role},
+    **dict.fromkeys(("heog", "veog"), Role.EOG),
+    **dict.fromkeys(("acc", "accel", "accelerometer", "gyro", "gyroscope"), Role.MOTION),
+    **dict.fromkeys(("imu", "magn", "mocap", "pos", "position"), Role.MOTION),
+    **dict.fromkeys(("stim", "trig", "trg", "triggers", "marker", "markers"), Role.TRIGGER),
+}
+_SPARE_INPUT = re.compile(r"(right |left )?aux", re.IGNORECASE)
 
 
 def standard_unit(spelling: str) -> str:
@@ -73,6 +113,19 @@ def microvolt_scales(channels: Iterable[Channel]) -> Floats:
     return np.array(scales, dtype=np.float64).reshape(-1, 1)
 
 
+def in_microvolts(raw: np.ndarray, channels: Sequence[Channel], rows: Sequence[int]) -> Signal:
+    """Some rows of a stream's raw (channels, samples): voltages in µV, and pairs subtracted."""
+    with np.errstate(invalid="ignore", over="ignore"):  # A damaged file holds any bits.
+        signal = np.ascontiguousarray(raw[list(rows)] * microvolt_scales(channels[r] for r in rows))
+        for place, row in enumerate(rows):
+            channel = channels[row]
+            if channel.minus is not None:
+                # The second electrode has the role "other", which alone would leave it unscaled.
+                second = replace(channel, unit=channels[channel.minus].unit or channel.unit)
+                signal[place] -= raw[channel.minus] * microvolt_scales([second])[0]
+    return signal
+
+
 def label_key(label: str) -> str:
     """What `C3..`, `EEG C3-REF` and `c3` have in common; T3-T6 take their modern names."""
     key = re.sub(r"^(EEG|EMG|EOG)[ _:-]+(?=[A-Z])|-(REF|LE|AVG)$", "", label.strip(" .").upper())
@@ -87,15 +140,27 @@ def find_label(label: str, names: Sequence[str]) -> int | None:
     return keys.index(label_key(label)) if label_key(label) in keys else None
 
 
-def guess_role(label: str, channel_type: str, stream_type: str) -> Role:
-    """Trust the label first: many amplifiers type every channel as EEG."""
-    for role in (Role.EMG, Role.EOG, Role.FORCE):
-        if role.value in label.lower():
+def role_by_label(label: str, unit: str = "") -> Role | None:
+    """What the unit or the label says that a channel is, if it is not EEG."""
+    for role, units in _ROLE_BY_UNIT.items():
+        if units.fullmatch(unit):
             return role
-    if _NOT_BIOSIGNALS.match(label):
-        return Role.OTHER
-    declared = (channel_type or stream_type).strip().lower()
-    return next((role for role in Role if role.value == declared), Role.OTHER)
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|[\W_]+", " ", label).lower().strip()
+    named = next((role for role, rule in _ROLE_BY_WORDS.items() if rule.search(words)), None)
+    # "EMG 1 ACC X" is the accelerometer in an EMG sensor.
+    if named not in (Role.MOTION, Role.COUNTER, Role.TIME, Role.TRIGGER):
+        for role in (Role.EMG, Role.EOG, Role.FORCE):
+            if role.value in label.lower():
+                return role
+    return named
+
+
+def guess_role(label: str, channel_type: str, stream_type: str, unit: str = "") -> Role:
+    """Trust the unit and the label first: many amplifiers type every channel as EEG."""
+    if role := role_by_label(label, unit):
+        return role
+    declared = _ROLE_BY_TYPE.get((channel_type or stream_type).strip().lower(), Role.OTHER)
+    return Role.OTHER if declared == Role.EEG and _SPARE_INPUT.match(label) else declared
 
 
 def with_unique_names(channels: Iterable[Channel]) -> tuple[Channel, ...]:

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,6 +8,7 @@ from premotor.signals.channels import (
     Role,
     find_label,
     guess_role,
+    in_microvolts,
     microvolt_scales,
     standard_unit,
     with_unique_names,
@@ -58,12 +60,34 @@ def test_voltages_are_scaled_to_microvolts(spelling, scale):
         ("EMG1", "EEG", "EEG", Role.EMG),
         ("VEOG", "", "EEG", Role.EOG),
         ("ECG", "EEG", "EEG", Role.OTHER),
-        ("STI 014", "", "EEG", Role.OTHER),
+        ("STI 014", "", "EEG", Role.TRIGGER),
         ("Ch1", "", "Gaze", Role.OTHER),
+        ("Packet Counter", "EEG", "EEG", Role.COUNTER),
+        ("Sample Index", "EEG", "EEG", Role.COUNTER),
+        ("TimeStamp", "EEG", "EEG", Role.TIME),
+        ("BatteryLevel", "EEG", "EEG", Role.OTHER),
+        ("GYROX", "EEG", "EEG", Role.MOTION),
+        ("x_dir", "EEG", "EEG", Role.MOTION),
+        ("EMG 1 ACC.X", "", "EMG", Role.MOTION),
+        ("Knee angle", "", "EEG", Role.ANGLE),
+        ("Right AUX", "EEG", "EEG", Role.OTHER),
+        ("AUX1", "EMG", "EEG", Role.EMG),
+        ("Adductor magnus", "", "EMG", Role.EMG),
+        ("Temporalis", "", "EMG", Role.EMG),
     ],
 )
 def test_roles_are_guessed_from_the_label_first(label, channel_type, stream_type, role):
     assert guess_role(label, channel_type, stream_type) == role
+
+
+def test_the_unit_tells_a_force_from_the_electrode_of_the_same_name():
+    assert [guess_role("Fz", "", "EEG", unit) for unit in ("N", "µV")] == [Role.FORCE, Role.EEG]
+
+
+def test_a_pair_is_the_difference_in_microvolts():
+    channels = [Channel("TA", Role.EMG, "mV", minus=1), Channel("EXG2", Role.OTHER, "V")]
+    raw = np.array([[3000, 4000], [1, 2]], dtype=np.int16)
+    assert in_microvolts(raw, channels, [1, 0]).tolist() == [[1, 2], [2e6, 2e6]]
 
 
 @given(st.lists(st.sampled_from(["A", "A-2", "A-3", "B"])))

@@ -112,7 +112,7 @@ def test_a_fif_file_has_types_a_trigger_channel_and_bad_channels(tmp_path):
     values[2, 500:510] = 70_000
     mne.io.RawArray(values, info, verbose="error").save(tmp_path / "a_raw.fif", verbose="error")
     recording = read_file(tmp_path / "a_raw.fif")
-    assert [c.role for c in recording.streams[1].header.channels] == ["eeg", "emg", "other"]
+    assert [c.role for c in recording.streams[1].header.channels] == ["eeg", "emg", "trigger"]
     assert [(event.time, event.label) for event in recording.events()] == [(2, "70000")]
     assert recording.warnings == ('"a_raw.fif": it marks C3 as bad.',)
 
