@@ -4,8 +4,10 @@ import os
 import shutil
 from pathlib import Path
 
+from ..signals.progress import Progress, silent
 from .documents import explained
 from .readers.formats import is_xdf
+from .readers.opened import OpenRun
 from .recording import Recording
 from .xdf.writer import XdfWriter
 
@@ -13,17 +15,33 @@ _CHUNK_SAMPLES = 8192
 
 
 def store(source: Path, recording: Recording, target: Path) -> None:
-    with explained(f'write "{target}"'):
-        if is_xdf(source):
-            with source.open("rb") as original, target.open("xb") as copy:
-                shutil.copyfileobj(original, copy)
-                copy.flush()
-                os.fsync(copy.fileno())
-            return
-        with XdfWriter(target) as writer:
-            for stream in recording.streams.values():
-                key = writer.add_stream(stream.header)
-                writer.add_clock_offset(key, float(stream.times[0]), 0.0)
-                for start in range(0, len(stream.times), _CHUNK_SAMPLES):
+    if is_xdf(source):
+        copy_xdf(source, target)
+    else:
+        write_run(OpenRun.of(recording), target)
+
+
+def copy_xdf(source: Path, target: Path) -> None:
+    with explained(f'write "{target}"'), source.open("rb") as original, target.open("xb") as copy:
+        shutil.copyfileobj(original, copy)
+        copy.flush()
+        os.fsync(copy.fileno())
+
+
+def write_run(run: OpenRun, target: Path, progress: Progress = silent) -> None:
+    done, total = 0, sum(signal.samples * len(signal.header.channels) for signal in run.signals)
+    with explained(f'write "{target}"'), XdfWriter(target) as writer:
+        for signal in run.signals:
+            key = writer.add_stream(signal.header)
+            writer.add_clock_offset(key, signal.time_of(0), 0.0)
+            for values, times in signal.pieces():
+                progress(done / total, f"Importing {run.name}")
+                done += values.size
+                for start in range(0, len(times), _CHUNK_SAMPLES):
                     part = slice(start, start + _CHUNK_SAMPLES)
-                    writer.add_samples(key, stream.values[:, part], stream.times[part])
+                    writer.add_samples(key, values[:, part], times[part])
+        if run.markers:
+            markers = run.marker_stream()
+            key = writer.add_stream(markers.header)
+            writer.add_clock_offset(key, float(markers.times[0]), 0.0)
+            writer.add_samples(key, markers.values, markers.times)

@@ -8,6 +8,7 @@ from ..documents import explained
 from ..recording import Recording, read_xdf, settled
 from . import bids
 from .amplifier_files import FORMATS, read_amplifier_file
+from .opened import OpenRun
 from .text_files import TEXT_SUFFIXES, read_text_file
 
 SUFFIXES = (".xdf", *FORMATS, *TEXT_SUFFIXES)
@@ -38,6 +39,11 @@ def read_file(path: Path, rate_hz: float | None = None) -> Recording:
     """`rate_hz` is for text files that do not tell their own."""
     recording = read_stamped(path, rate_hz)
     return recording if is_xdf(path) else settled(recording)
+
+
+def open_runs(path: Path, rate_hz: float | None = None) -> list[OpenRun]:
+    """The runs in a file of any format but XDF."""
+    return [OpenRun.of(read_stamped(path, rate_hz))]
 
 
 def read_stamped(path: Path, rate_hz: float | None = None) -> Recording:

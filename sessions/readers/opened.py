@@ -1,0 +1,94 @@
+"""What every reader gives: a run whose samples stay on disk until a piece is asked for."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ...signals.arrays import Times
+from ..header import Header, marker_header
+from ..recording import Event, Recording, Stream
+
+Piece = tuple[np.ndarray, Times]
+"""(channels, samples) in the channels' own units, and their times on the file's clock."""
+
+_PIECE_VALUES = 2**20
+
+
+def piece_spans(samples: int, channels: int) -> Iterator[tuple[int, int]]:
+    """The starts and stops that cut a signal into pieces of a few MB."""
+    length = max(1, _PIECE_VALUES // (channels + 1))
+    return ((start, min(samples, start + length)) for start in range(0, samples, length))
+
+
+@dataclass(frozen=True)
+class OpenSignal:
+    """Channels that share their times."""
+
+    header: Header
+    samples: int
+    read: Callable[[int, int], Piece]
+    """From one sample up to, but without, another."""
+
+    @classmethod
+    def of(cls, stream: Stream) -> Self:
+        def read(start: int, stop: int) -> Piece:
+            return stream.values[:, start:stop], stream.times[start:stop]
+
+        return cls(stream.header, len(stream.times), read)
+
+    def pieces(self) -> Iterator[Piece]:
+        return (self.read(*span) for span in piece_spans(self.samples, len(self.header.channels)))
+
+    def time_of(self, sample: int) -> float:
+        return float(self.read(sample, sample + 1)[1][0])
+
+    def load(self, most_s: float | None = None) -> Stream:
+        count, channels = self.samples, len(self.header.channels)
+        if most_s is not None:
+            count = min(count, max(2, round(most_s * self.header.rate_hz)))
+        values, times = np.empty((channels, count), self.read(0, 1)[0].dtype), np.empty(count)
+        for start, stop in piece_spans(count, channels):
+            values[:, start:stop], times[start:stop] = self.read(start, stop)
+        return Stream(self.header, values, times)
+
+
+@dataclass(frozen=True)
+class OpenRun:
+    signals: tuple[OpenSignal, ...]
+    """None is empty, and no two channels have the same name."""
+    markers: tuple[Event, ...] = ()
+    warnings: tuple[str, ...] = ()
+    name: str = ""
+
+    @classmethod
+    def of(cls, recording: Recording) -> Self:
+        streams = [s for s in recording.streams.values() if s.header.is_signal and len(s.times)]
+        name = streams[0].header.name if streams else ""
+        signals = tuple(map(OpenSignal.of, streams))
+        return cls(signals, tuple(recording.events()), recording.warnings, name)
+
+    @property
+    def headers(self) -> dict[int, Header]:
+        """By stream id: the signals, and after them any markers."""
+        headers = [signal.header for signal in self.signals]
+        headers += [marker_header(f"{self.name} markers")] * bool(self.markers)
+        return dict(enumerate(headers, 1))
+
+    @property
+    def duration_s(self) -> float:
+        last = max(signal.time_of(signal.samples - 1) for signal in self.signals)
+        return last - min(signal.time_of(0) for signal in self.signals)
+
+    def marker_stream(self) -> Stream:
+        markers = sorted(self.markers, key=lambda marker: marker.time)
+        labels = np.array([[m.label.encode(errors="replace") for m in markers]], dtype=object)
+        header = marker_header(f"{self.name} markers")
+        return Stream(header, labels, np.array([marker.time for marker in markers]))
+
+    def load(self, most_s: float | None = None) -> Recording:
+        """With the file's own stamps. `most_s` shortens the signals, but not the markers."""
+        streams = [signal.load(most_s) for signal in self.signals]
+        streams += [self.marker_stream()] if self.markers else []
+        return Recording(dict(enumerate(streams, 1)), self.warnings)
