@@ -43,6 +43,10 @@ class Header:
     simulated: bool = False
     delay_s: float = 0.0
     """How long after the event the device stamps a sample. Kept in the manifest, not the XDF."""
+    reference: str = ""
+    """The reference electrode, in words."""
+    mains_hz: float | None = None
+    manufacturer: str = ""
 
     @property
     def is_signal(self) -> bool:
@@ -125,6 +129,9 @@ def parse_header(xml: str) -> Header:
         hostname=text("hostname"),
         origin=text("desc/premotor/origin"),
         simulated=text("desc/premotor/simulated") == "true",
+        reference=_reference(info),
+        mains_hz=_mains_hz(info),
+        manufacturer=text("desc/acquisition/manufacturer") or text("desc/manufacturer"),
     )
 
 
@@ -140,9 +147,14 @@ def description(header: Header) -> Element:
             unit="microvolts" if channel.unit == "µV" else channel.unit,
             premotor_role=channel.role.value,
         )
-    _add_texts(
-        SubElement(desc, "premotor"), origin=header.origin, simulated=str(header.simulated).lower()
-    )
+    if header.reference:
+        _add_texts(SubElement(desc, "reference"), label=header.reference)
+    if header.manufacturer:
+        _add_texts(SubElement(desc, "acquisition"), manufacturer=header.manufacturer)
+    own = SubElement(desc, "premotor")
+    _add_texts(own, origin=header.origin, simulated=str(header.simulated).lower())
+    if header.mains_hz:
+        _add_texts(own, mains_hz=f"{header.mains_hz:g}")
     return desc
 
 
@@ -169,6 +181,24 @@ def check_header_size(size: int) -> None:
 def _holds_markers(sample_format: str, stream_type: str, rate_hz: float) -> bool:
     kinds = "marker|event|trig|stim" if rate_hz == 0 else "^markers?$"
     return sample_format == "string" or bool(re.search(kinds, stream_type, re.IGNORECASE))
+
+
+def _reference(info: Element) -> str:
+    if (info.findtext("desc/reference/common_average") or "").strip().lower() == "yes":
+        return "average"
+    # BioSemi's connector lists the channels that it would subtract, and says that it has not.
+    if (info.findtext("desc/reference/subtracted") or "").strip().lower() == "no":
+        return ""
+    labels = [*info.findall("desc/reference/label"), *info.findall("desc/reference")]
+    return ", ".join(filter(None, ((label.text or "").strip() for label in labels)))
+
+
+def _mains_hz(info: Element) -> float | None:
+    """XDF has no field for it, but a notch filter at 50 or 60 Hz tells."""
+    for path in ("desc/premotor/mains_hz", "desc/filtering/notch/center"):
+        if found := re.fullmatch(r"([56]0)([.,]0*)?( ?Hz)?", (info.findtext(path) or "").strip()):
+            return float(found[1])
+    return None
 
 
 def _parse_xml(xml: str) -> Element:

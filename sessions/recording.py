@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..signals.arrays import Indices, Signal, Times
-from ..signals.channels import Channel, Role, microvolt_scales, rows_with
+from ..signals.channels import Channel, Role, in_microvolts, rows_with
 from ..signals.errors import InputError
 from .findings import findings
 from .header import Header, Origin, marker_header, stream_captions
@@ -37,9 +37,7 @@ class Stream:
 
     def signal(self, rows: Sequence[int]) -> Signal:
         """Some channels as float64, voltages in µV."""
-        scales = microvolt_scales(self.header.channels[row] for row in rows)
-        with np.errstate(invalid="ignore", over="ignore"):  # A damaged file holds any bits.
-            return np.ascontiguousarray(self.values[list(rows)] * scales)
+        return in_microvolts(self.values, self.header.channels, rows)
 
     def rows(self, role: Role) -> list[int]:
         return rows_with(role, self.header.channels)

@@ -33,6 +33,9 @@ class RunStream:
     channels: tuple[Channel, ...]
     delay_s: Annotated[float, Meta(ge=-MAX_DELAY_S, le=MAX_DELAY_S)] = 0.0
     """The device's fixed delay, subtracted from the stream's times when the run is loaded."""
+    reference: str = ""
+    mains_hz: Annotated[float, Meta(gt=0, le=1000)] | None = None
+    manufacturer: str = ""
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,10 @@ class Run:
         return replace(
             self,
             streams=tuple(
-                RunStream(key, h.name, h.channels, h.delay_s) for key, h in headers.items()
+                RunStream(
+                    key, h.name, h.channels, h.delay_s, h.reference, h.mains_hz, h.manufacturer
+                )
+                for key, h in headers.items()
             ),
             simulated=any(header.simulated for header in headers.values()),
         )
@@ -190,7 +196,17 @@ class Session:
         channels = {stream.id: stream.channels for stream in run.streams}
         delays_s = {stream.id: stream.delay_s for stream in run.streams}
         recording = read_xdf(self.run_path(number), channels, delays_s)
-        return replace(recording, warnings=tuple(dict.fromkeys(run.warnings + recording.warnings)))
+        streams = dict(recording.streams)
+        for listed in run.streams:
+            if stream := streams.get(listed.id):
+                header = replace(
+                    stream.header,
+                    reference=listed.reference or stream.header.reference,
+                    mains_hz=listed.mains_hz or stream.header.mains_hz,
+                    manufacturer=listed.manufacturer or stream.header.manufacturer,
+                )
+                streams[listed.id] = replace(stream, header=header)
+        return Recording(streams, tuple(dict.fromkeys(run.warnings + recording.warnings)))
 
     @contextmanager
     def writing(self) -> Iterator[None]:

@@ -10,7 +10,7 @@ import msgspec
 import numpy as np
 
 from ...signals.arrays import Signal, Times
-from ...signals.channels import Role, microvolt_scales, rows_with
+from ...signals.channels import Role, in_microvolts, rows_with
 from ...signals.errors import InputError
 from ..documents import explained
 from ..header import Header
@@ -65,9 +65,7 @@ class RecordedSamples(Samples):
         samples = np.empty(max(stop - start, 0), self._layout)
         if len(samples):
             self._fill(samples.view("u1"), start, stop)
-        scales = microvolt_scales(self.header.channels[row] for row in rows)
-        with np.errstate(invalid="ignore", over="ignore"):  # A damaged file holds any bits.
-            return np.multiply(samples["values"].T[list(rows)], scales, order="C")
+        return in_microvolts(samples["values"].T, self.header.channels, rows)
 
     def _fill(self, room: np.ndarray, start: int, stop: int) -> None:
         chunks = self._chunks.read(
