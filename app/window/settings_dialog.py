@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QDialog, QFileDialog, QLineEdit, QWidget
-from serial.tools.list_ports import comports
 
 from ...loop.outputs import OutputOptions
 from ...paradigms.screen.display import ScreenOptions
 from ...paradigms.screen.monitors import monitors
 from ...paradigms.screen.sound import Speaker
 from ...signals.errors import InputError
+from ...streams.serial_ports import serial_ports
 from ...widgets.controls import button, card, choice, column, form, label, number, row, set_kind
 from .workspace import Workspace
 
@@ -47,8 +47,11 @@ class SettingsDialog(QDialog):
             wrap=True,
         )
         outputs = settings.outputs
-        ports = [port.device for port in comports()]
-        self.port = choice([(port, port) for port in ("", *ports)], name="Serial port")
+        ports = serial_ports()
+        self.port = choice([(port, port) for port in ("", *ports.names)], name="Serial port")
+        for position, description in enumerate(ports.names.values(), 1):
+            self.port.setItemData(position, description, Qt.ItemDataRole.ToolTipRole)
+        self.port_fault = label(ports.fault or "", "bad", wrap=True)
         self.port.setEditable(True)
         self.port.setCurrentText(outputs.serial_port or "")
         if editor := self.port.lineEdit():
@@ -80,11 +83,13 @@ class SettingsDialog(QDialog):
                     ("Serial port", row((self.port, 1), self.baud)),
                     ("EEG is stale after", row(self.max_delay, None)),
                 ),
+                self.port_fault,
             ),
             row(None, button("Cancel", self.reject), self.save_button),
         )
         layout.setContentsMargins(12, 12, 12, 12)
         self.setLayout(layout)
+        self.port_fault.setVisible(bool(ports.fault))
 
     def done(self, a0: int) -> None:
         if self._speaker:
