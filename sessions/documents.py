@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,9 +13,13 @@ from typing import Any, TypeVar
 import msgspec
 
 from ..signals.errors import InputError
+from .held_files import discard, is_held, patiently
 from .limits import MAX_DOCUMENT_BYTES, MAX_DOCUMENT_VALUES, VALUES_PER_GROUP
 
 T = TypeVar("T")
+
+_BEING_REPLACED_S = 1.0 if sys.platform == "win32" else 0.0
+"""Windows also refuses to open a file during the moment in which it is replaced."""
 
 
 @contextmanager
@@ -59,7 +64,7 @@ def read_text(
                 f'The {kind} "{path}" is larger than the limit of {most_bytes >> 20} MB. '
                 "Check that it is the right file."
             )
-        with path.open("rb") as file:
+        with patiently(lambda: path.open("rb"), _BEING_REPLACED_S) as file:
             content = file.read(path.stat().st_size or most_bytes)
     encoding = text_encoding(content)
     try:
@@ -151,9 +156,22 @@ def replace_file(path: Path, content: bytes) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            move_into_place(draft, path)
         finally:
-            draft.unlink(missing_ok=True)
+            discard(draft)
+
+
+def move_into_place(draft: Path, path: Path) -> None:
+    """Waits for a program that holds either of the two."""
+    try:
+        patiently(lambda: draft.replace(path))
+    except OSError as error:
+        if not is_held(error):
+            raise
+        raise InputError(
+            f'Cannot write "{path}": another program holds it open, or it is read-only. Close '
+            "that program or pause syncing for this folder, and try again."
+        ) from error
 
 
 def unused_path(path: Path) -> Path:

@@ -4,14 +4,16 @@ import csv
 import io
 import math
 import re
-import shutil
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from filelock import FileLock
+
 from ...signals.errors import InputError
-from ..documents import explained, replace_file
+from ..documents import explained, move_into_place, replace_file
+from ..held_files import discard
 
 Cell = str | float | None
 _START = r"(?:[A-Za-z]:[\\/]|\\\\|~?/)"
@@ -37,21 +39,60 @@ def filling(folder: Path) -> Iterator[Path]:
             raise InputError(f'"{folder}" is a file. Choose a folder.')
         made = [path for path in (folder, *folder.parents) if not path.exists()]
         folder.mkdir(parents=True, exist_ok=True)
-        draft = Path(tempfile.mkdtemp(prefix=".draft-", dir=folder))
         try:
-            yield draft
-            targets = {path: folder / path.relative_to(draft) for path in files_in(draft)}
-            for target in targets.values():
-                if target.exists():
-                    raise InputError(f'"{target}" exists already. Choose another folder.')
-            for path, target in targets.items():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                path.rename(target)
+            _clear_abandoned_drafts(folder)
+            with _draft_in(folder) as draft:
+                yield draft
+                _move_all(draft, folder)
         finally:
-            shutil.rmtree(draft, ignore_errors=True)
-            with suppress(OSError):
-                for path in made:
-                    path.rmdir()  # Refuses a folder that holds anything.
+            _remove_empty(made)
+
+
+@contextmanager
+def _draft_in(folder: Path) -> Iterator[Path]:
+    """The lock beside it tells a draft in use from one whose program was killed."""
+    draft = folder / f".draft-{uuid.uuid4().hex[:8]}"
+    mark = draft.with_suffix(".lock")
+    try:
+        with ExitStack() as stack:
+            with suppress(OSError, NotImplementedError):  # Some network drives have no locks.
+                stack.enter_context(FileLock(mark, timeout=0))
+            stack.callback(discard, draft)
+            draft.mkdir()
+            yield draft
+    finally:
+        if not draft.exists():
+            discard(mark)
+
+
+def _clear_abandoned_drafts(folder: Path) -> None:
+    """They hold a participant's data, where nobody would look for it."""
+    for draft in folder.glob(".draft-" + "[0-9a-f]" * 8):
+        if (mark := draft.with_suffix(".lock")).exists():
+            with suppress(OSError, NotImplementedError):
+                with FileLock(mark, timeout=0):
+                    discard(draft)
+                discard(mark)
+
+
+def _move_all(draft: Path, folder: Path) -> None:
+    targets = {path: folder / path.relative_to(draft) for path in files_in(draft)}
+    for target in targets.values():
+        if target.exists():
+            raise InputError(f'"{target}" exists already. Choose another folder.')
+    with ExitStack() as undo:
+        for path, target in targets.items():
+            undo.callback(_remove_empty, [place for place in target.parents if not place.exists()])
+            target.parent.mkdir(parents=True, exist_ok=True)
+            undo.callback(discard, target)
+            move_into_place(path, target)
+        undo.pop_all()
+
+
+def _remove_empty(folders: Iterable[Path]) -> None:
+    with suppress(OSError):
+        for folder in folders:
+            folder.rmdir()  # Refuses a folder that holds anything.
 
 
 def files_in(folder: Path) -> list[Path]:
