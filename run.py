@@ -14,6 +14,7 @@ import hashlib
 import importlib.util
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -160,6 +161,9 @@ def become(command: list[str]) -> int:
     """In this very process where the system allows, so that signals reach the program."""
     if os.name == "posix":
         os.execv(command[0], command)
+    # Ctrl+C reaches the program by itself. Python would kill it a moment later, in mid-save.
+    for name in ("SIGINT", "SIGBREAK"):
+        signal.signal(getattr(signal, name), lambda *_: None)
     return subprocess.call(command)
 
 

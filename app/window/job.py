@@ -59,7 +59,7 @@ class Job(QWidget):
         self.cancel()
         self._timer.stop()
         while self._leaving:
-            self._leaving.pop().close(patience_s=2.0)
+            self._leaving.pop().close()
 
     def _let_go(self, worker: Worker) -> None:
         self._leaving.append(worker)

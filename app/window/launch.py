@@ -13,6 +13,7 @@ from PyQt6.QtWidgets import QApplication
 from ...sessions.fault_log import log_fault
 from ...signals.errors import InputError
 from ..settings import Settings, load_settings
+from ..stop_signals import STOP_SIGNALS
 from .main_window import MainWindow
 from .memory import recall
 from .workspace import Workspace
@@ -31,7 +32,7 @@ def launch(prepare: Callable[[MainWindow], None] | None = None) -> None:
     if complaint:
         window.notices.tell(complaint, alarm=True)
     report_faults_in(window)
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: application.exit())
     if prepare:
         prepare(window)

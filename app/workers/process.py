@@ -3,7 +3,9 @@
 A worker never waits for its parent, and stops in good order when the parent is gone.
 """
 
+import _thread
 import multiprocessing
+import os
 import signal
 import threading
 from collections import deque
@@ -18,6 +20,7 @@ from threadpoolctl import threadpool_limits
 from ...sessions.fault_log import log_fault
 from ...signals.errors import InputError
 from ...streams.discovery import Source
+from ..stop_signals import FROM_KEYBOARD
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -114,12 +117,14 @@ class Worker:
         self.ended = False
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
+        lifeline, self._lifeline = context.Pipe(duplex=False)
         self._process = context.Process(
-            target=_main, args=(name, theirs, work, args, kwargs), name=name, daemon=True
+            target=_main, args=(name, theirs, lifeline, work, args, kwargs), name=name, daemon=True
         )
         self._process.start()
         self.pid = cast(int, self._process.pid)
         theirs.close()
+        lifeline.close()
 
     @property
     def alive(self) -> bool:
@@ -147,8 +152,11 @@ class Worker:
         self.send(_Stop())
 
     def cancel(self) -> None:
-        """For work that does not listen to the pipe."""
-        self._process.terminate()
+        """For work that does not listen to the pipe. Its handler of SIGTERM runs, on any system."""
+        self._lifeline.close()
+        # On Windows this would kill it outright. Elsewhere it also ends a wait, or the start-up.
+        if os.name == "posix":
+            self._process.terminate()
 
     def close(self, patience_s: float = 10.0) -> None:
         """Stop it, and wait until it is gone."""
@@ -159,15 +167,22 @@ class Worker:
         if self._process.is_alive():
             self._process.kill()
             self._process.join()
+        self._lifeline.close()
 
 
 def _main(
-    name: str, pipe: Connection, work: Callable[..., None], args: Any, kwargs: dict[str, Any]
+    name: str,
+    pipe: Connection,
+    lifeline: Connection,
+    work: Callable[..., None],
+    args: Any,
+    kwargs: dict[str, Any],
 ) -> None:
     link = Link(pipe)
-    # Ctrl+C reaches every process of the terminal; the parent decides the order of stopping.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in FROM_KEYBOARD:  # The parent decides the order of stopping.
+        signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: setattr(link, "stopping", True))
+    threading.Thread(target=_terminate_when_cut, args=[lifeline], daemon=True).start()
     try:
         # Spinning BLAS threads would take the cores from the cues and the traces.
         with threadpool_limits(1):
@@ -178,3 +193,10 @@ def _main(
         link.send(Failed(f"{name} stopped. {log_fault(error)}", crashed=True))
     finally:
         link.close()
+
+
+def _terminate_when_cut(lifeline: Connection) -> None:
+    """Nothing is ever sent on it. It is cut by `cancel`, or by the parent's death."""
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    _thread.interrupt_main(signal.SIGTERM)

@@ -22,13 +22,19 @@ class Finished:
 
 def run_task(link: Link, work: Callable[..., object]) -> None:
     """`work` is given `progress`, a function of the fraction done and a text."""
-    # As an exception, so that half-written files are cleared away.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+
+    def leave(*_: object) -> None:
+        """By an exception, so that half-written files are cleared away, and undisturbed."""
+        signal.signal(signal.SIGTERM, lambda *_: None)
+        link.stopping = True
+        sys.exit()
 
     def progress(fraction: float, text: str) -> None:
         link.send(Advanced(fraction, text), replaceable=True)
         link.receive()
         if link.stopping:
-            sys.exit()
+            leave()
 
-    link.send(Finished(work(progress=progress)))
+    signal.signal(signal.SIGTERM, leave)
+    if not link.stopping:
+        link.send(Finished(work(progress=progress)))
