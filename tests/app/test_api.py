@@ -10,10 +10,10 @@ from premotor.app import api
 
 
 def test_the_manuals_example_gives_the_triggers_of_evaluate(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     made = {}
-    exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], made)
+    exec(re.findall(r"```python\n(.*?)```", manual, re.S)[-1], made)
     evaluated = api.command("evaluate", "decoder.json", "session")["triggers"]
     assert [(t["time"], t["label"]) for t in evaluated] == list(made["decoded"].triggers) != []
     assert len(made["run"].movements) == made["result"]["movements"]
