@@ -13,6 +13,7 @@ from ..sessions.corrections import Corrections, load_corrections
 from ..sessions.recording import Recording
 from ..sessions.session import Session
 from ..signals.arrays import Signal, Times
+from ..signals.bridging import bridged
 from ..signals.channels import Role, find_label
 from ..signals.epochs import Span, Stretch, at_rate, unbroken, zero_phase
 from ..signals.errors import InputError, listed
@@ -154,7 +155,9 @@ def _prepared(session: Session, number: int, recording: Recording, found: Found)
     every = math.ceil(run.rate_hz / _MOST_RATE_HZ)
     sections = band(*BAND_HZ, run.rate_hz, ORDER)
     eeg = run.eeg[rows] if len(rows) < len(run.channels) else run.eeg
-    stretches = _good_stretches(eeg, run.times, run.rate_hz, found.bad_stretches)
+    stretches = _good_stretches(
+        bridged(eeg, run.rate_hz), run.times, run.rate_hz, found.bad_stretches
+    )
     cursors = [s for s in recording.streams.values() if s.header.name == CURSOR.name]
     condition = session.run(number).condition
     return RunMaterial(

@@ -22,6 +22,7 @@ from premotor.paradigms.protocol import load_protocol
 from premotor.simulation.behaviour import Behaviour
 from premotor.simulation.eeg import Brain
 from premotor.simulation.montages import MONTAGES
+from premotor.simulation.person import Person
 from premotor.simulation.stored_run import add_simulated_run
 from premotor.visits.labelled_runs import labelled_runs
 
@@ -37,7 +38,7 @@ STUDIES = {
 def with_new_eeg(run: LabelledRun, protocol: str, seed: int) -> LabelledRun:
     rng = np.random.default_rng(seed)
     times = np.arange(0, run.times[-1], 1 / RATE_HZ)
-    brain = Brain(replace(MONTAGES[protocol], eeg_rate_hz=RATE_HZ), 0.0, rng)
+    brain = Brain(replace(MONTAGES[protocol], eeg_rate_hz=RATE_HZ), 0.0, rng, Person())
     eeg, eog = np.split(brain.render(times, Behaviour(rng, False)), [len(run.channels)])
     return replace(run, rate_hz=RATE_HZ, times=times, eeg=eeg, eog=eog)
 

@@ -145,7 +145,7 @@ def evaluate(decoder: Decoder, runs: Sequence[LabelledRun]) -> Evaluation:
     seen = [number for key, number in numbers.items() if key in decoder.fingerprints]
     rests = {run.fingerprint for run in decoder.recentred.on.runs} if decoder.recentred else set()
     centred = [number for key, number in numbers.items() if key in rests]
-    warnings = []
+    warnings = [sentence for run in runs for sentence in run.losses(decoder.channels)]
     if seen:
         warnings.append(
             f"The decoder was trained on run {listed(seen)}, so these figures are optimistic. "

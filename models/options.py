@@ -139,7 +139,8 @@ def checked(runs: Sequence[LabelledRun], options: Options) -> Material:
                 f"Runs {twin} and {run.number} hold the same EEG, so no movement could be held "
                 "out. Choose one of them."
             )
-    return Material(tuple(runs), tuple(channels), options, (*empty, *dropped))
+    losses = [sentence for run in runs for sentence in run.losses(channels)]
+    return Material(tuple(runs), tuple(channels), options, (*empty, *dropped, *losses))
 
 
 def _usable_channels(

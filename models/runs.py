@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..signals.arrays import Mask, Signal, Times
+from ..signals.bridging import short_losses
 from ..signals.channels import find_label
-from ..signals.errors import InputError, listed
+from ..signals.errors import InputError, counted, listed
 from ..signals.gaps import after_gap
 from ..signals.onsets import Movement
 from .matching import HIT_WINDOW_S, LATEST_S, Span, near_movement
@@ -102,6 +103,17 @@ class LabelledRun:
     def recorded_s(self) -> float:
         """The length of the run without its gaps."""
         return float(np.diff(self.times)[~after_gap(self.times, self.rate_hz)[1:]].sum())
+
+    def losses(self, channels: Sequence[str]) -> list[str]:
+        """A sentence on the lost packets that were bridged, if there are any."""
+        rows = [row for row in self.rows(channels) if not np.isfinite(self.eeg[row]).all()]
+        count, filled = short_losses(self.eeg[rows], self.rate_hz) if rows else (0, self.times)
+        if not count:
+            return []
+        return [
+            f"Run {self.number}: {counted(count, 'short dropout')} in the EEG, "
+            f"{100 * filled.mean():.1f} % of its samples, bridged as they are live."
+        ]
 
     def rows(self, names: Sequence[str]) -> list[int]:
         return channel_rows(names, self.channels, f"run {self.number}")

@@ -33,6 +33,8 @@ class Act:
     peak_delay_s: float
     desynchronisation: float
     artifact: float
+    lateness: float
+    """Of the potential, in the person's own standard deviations."""
 
     @property
     def end(self) -> float:
@@ -161,6 +163,7 @@ class Behaviour:
             peak_delay_s=rng.normal(0.2, 0.1),
             desynchronisation=rng.uniform(0.2, 0.6),
             artifact=rng.normal(),
+            lateness=rng.spawn(1)[0].normal(),
         )
         self.acts = [*(other for other in self.acts if other.onset <= now), act]
         self._last_end = act.end

@@ -14,6 +14,7 @@ from .behaviour import Behaviour
 from .eeg import EOG, Brain
 from .emg import Body
 from .montages import MONTAGES
+from .person import Person
 from .sensors import SENSORS
 from .shapes import white
 
@@ -31,9 +32,16 @@ class Device:
 
 
 class Participant:
-    """Time runs from 0. The head is always the same; the seed sets noise and behaviour."""
+    """Time runs from 0. The head is the `person`'s; the seed sets noise and behaviour."""
 
-    def __init__(self, paradigm: str, seed: int, effect: float, slip_rate: float = 1.0) -> None:
+    def __init__(
+        self,
+        paradigm: str,
+        seed: int,
+        effect: float,
+        slip_rate: float = 1.0,
+        person: Person | None = None,
+    ) -> None:
         montage = MONTAGES[paradigm]
         behaviour, brain, body, sensor_noise = np.random.default_rng(seed).spawn(4)
         self.behaviour = Behaviour(behaviour, paradigm == "dorsiflexion", slip_rate)
@@ -44,7 +52,7 @@ class Participant:
         self.devices = [
             Device(
                 _header("Virtual EEG", "EEG", montage.eeg_rate_hz, eeg),
-                Brain(montage, effect, brain).render,
+                Brain(montage, effect, brain, person or Person()).render,
                 drift=30e-6,
             ),
             Device(

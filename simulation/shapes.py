@@ -20,6 +20,11 @@ def bump(times: Times, peak: float, width_s: float) -> Floats:
     return np.exp(-0.5 * ((times - peak) / width_s) ** 2)
 
 
+def spot(places: Floats, centre: Floats | tuple[float, float], size: float) -> Floats:
+    """A source on the scalp: 1 at its centre."""
+    return np.exp(-0.5 * np.sum((places - centre) ** 2, axis=1) / size**2)
+
+
 def white(rng: np.random.Generator, channels: int, samples: int) -> Signal:
     """Drawn sample by sample, so that it is the same however time is cut."""
     return rng.standard_normal((samples, channels)).T

@@ -8,6 +8,7 @@ from ..sessions.session import RunProtocol, Session
 from ..signals.progress import Progress, silent
 from .offline import simulate_run
 from .participant import Participant
+from .person import Person
 
 PARTICIPANT = "virtual"
 
@@ -18,13 +19,14 @@ def add_simulated_run(
     seed: int | None = None,
     effect: float = 1.0,
     progress: Progress = silent,
+    person: Person | None = None,
 ) -> tuple[Session, int]:
     """Returns the session and the seed, which by default differs from run to run."""
     with Session.adding_to(folder, None if Session.exists(folder) else PARTICIPANT) as session:
         session.check_kind(simulated=True)
         seed = len(session.runs) if seed is None else seed
         run = session.next_run(RunProtocol(protocol.name, seed, protocol.content()))
-        participant = Participant(_montage(session, protocol), seed, effect)
+        participant = Participant(_montage(session, protocol), seed, effect, person=person)
         path = folder / run.file
         try:
             with explained(f'write "{path}"'):

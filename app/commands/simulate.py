@@ -3,11 +3,14 @@
 import time
 from argparse import Namespace
 from contextlib import closing
+from dataclasses import replace
 
 from ...paradigms.protocol import load_protocol
 from ...signals.errors import InputError, listed
+from ...simulation.artifacts import ARTIFACTS
 from ...simulation.live import POLL_S, LiveParticipant
 from ...simulation.participant import Participant
+from ...simulation.person import Person
 from ...simulation.stored_run import add_simulated_run
 from ..settings import use_lsl_setting
 from .arguments import (
@@ -34,6 +37,21 @@ def declare(add: Add) -> None:
         metavar="X",
         help="scales all movement-related EEG; 0 leaves none (default 1)",
     )
+    add(
+        "--person",
+        type=number(int, 0, 2**32),
+        default=0,
+        metavar="N",
+        help="another head; default 0",
+    )
+    add(
+        "--artifact",
+        type=_artifact,
+        action="append",
+        default=[],
+        metavar="NAME[=SIZE]",
+        help=f"one that repeats with each movement: {', '.join(ARTIFACTS)} (default size 1)",
+    )
     add("--seconds", **SECONDS | {"help": "with --live, stop after this long"})
 
 
@@ -43,13 +61,16 @@ def run(arguments: Namespace) -> Result:
     if arguments.seconds and not arguments.live:
         raise InputError("--seconds goes with --live. A stored run is as long as its protocol.")
     protocol = load_protocol(arguments.protocol)
+    person = replace(Person.numbered(arguments.person), artifacts=dict(arguments.artifact))
     if arguments.live:
         use_lsl_setting()
-        participant = Participant(protocol.paradigm, arguments.seed or 0, arguments.effect)
+        participant = Participant(
+            protocol.paradigm, arguments.seed or 0, arguments.effect, person=person
+        )
         participant.instruct(protocol)
         return _live(participant, arguments.seconds)
     session, seed = add_simulated_run(
-        arguments.out, protocol, arguments.seed, arguments.effect, Steps()
+        arguments.out, protocol, arguments.seed, arguments.effect, Steps(), person
     )
     number = len(session.runs)
     return Result(
@@ -69,3 +90,8 @@ def _live(participant: Participant, seconds: float | None) -> Result:
         {"streams": names, "seconds": participant.now, "simulated": True},
         [f"Simulated {participant.now:.0f} s."],
     )
+
+
+def _artifact(text: str) -> tuple[str, float]:
+    name, sized, size = text.partition("=")
+    return name, number(float, 0, 100)(size) if sized else 1.0

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ...signals.arrays import Floats, Indices, Mask, Signal, Times
+from ...signals.bridging import Bridge
 from ...signals.gaps import GapSplitter
 from ...signals.streaming import FlatWatch
 from ..runs import LabelledRun
@@ -44,7 +45,7 @@ class Features:
 
 
 class FeatureStream:
-    """After a gap, a NaN or a flat channel the features start afresh, and have to settle again."""
+    """After a gap, a long loss or a flat channel the features start afresh, and settle again."""
 
     def __init__(self, step: Callable[[Setup], FeatureStep], setup: Setup, settle_s: float) -> None:
         self._setup = setup
@@ -52,6 +53,7 @@ class FeatureStream:
         self._step = self._start()
         none = self._start().push(np.zeros((len(setup.channels), 1)))[1][:0]
         self._none = Features(np.empty(0), none, np.empty(0, bool))
+        self._bridge = Bridge(len(setup.channels), setup.rate_hz)
         self._gaps = GapSplitter(setup.rate_hz)
         self._flat = FlatWatch(len(setup.channels), round(_FLAT_S * setup.rate_hz))
         self._settle_samples = settle_s * setup.rate_hz
@@ -59,7 +61,8 @@ class FeatureStream:
 
     def push(self, chunk: Signal, times: Times) -> Features:
         parts = []
-        usable = np.all(np.isfinite(chunk), axis=0) & ~self._flat.push(chunk)
+        flat, chunk = self._flat.push(chunk), self._bridge.push(chunk)
+        usable = np.all(np.isfinite(chunk), axis=0) & ~flat
         for part, fresh in self._gaps.push(times, usable):
             if fresh:
                 self._step, self._samples = self._start(), 0

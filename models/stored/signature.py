@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from ...signals.arrays import Floats, Indices, Mask, Signal, Times
+from ...signals.bridging import Bridge
 from ...signals.gaps import gap_limit_s
 from ..chain.decisions import moving
 from ..matching import Span
@@ -72,13 +73,13 @@ class LevelMeter:
         points = max(2, round(HOP_S * rate_hz / factor))
         self._hop, self._mean = np.empty((channels, points * factor)), np.full(factor, 1 / factor)
         self._window = np.full((channels, 2 * points), np.nan)
-        self._filled, self._last = 0, -np.inf
+        self._filled, self._last, self._bridge = 0, -np.inf, Bridge(channels, rate_hz)
         self._hop_s, self._jitter_s = points * factor / rate_hz, gap_limit_s(rate_hz)
         self._waves, self._bands = _spectrum(2 * points, rate_hz / factor)
 
     def push(self, chunk: Signal, times: Times) -> list[tuple[float, Floats]]:
         """The time and the (bands, channels) of each new level; NaN where samples are missing."""
-        levels, start, size = [], 0, self._hop.shape[1]
+        chunk, levels, start, size = self._bridge.push(chunk), [], 0, self._hop.shape[1]
         while len(times) - start >= size - self._filled:
             stop = start + size - self._filled
             self._hop[:, self._filled :] = chunk[:, start:stop]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...signals.arrays import Floats
+from ...signals.bridging import bridged
 from ...signals.channels import find_label
 from ...signals.filters import SosFilter, band
 from ...signals.gaps import after_gap
@@ -84,7 +85,7 @@ def _swing(run: LabelledRun, rows: list[int], onset: float) -> Floats:
     """Each channel's peak to peak at 0.5-30 Hz; NaN if samples are missing."""
     start, stop = onset + np.array(_CUED_TRIAL_S if run.cued else _TRIAL_S)
     early, first, last = np.searchsorted(run.times, [start - _RUN_IN_S, start, stop]).tolist()
-    eeg = run.eeg[rows, early:last]
+    eeg = bridged(run.eeg[rows, early:last], run.rate_hz)
     if (
         last - first < 0.9 * (stop - start) * run.rate_hz
         or after_gap(run.times[early:last], run.rate_hz)[1:].any()

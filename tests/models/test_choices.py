@@ -140,7 +140,7 @@ def test_a_noisy_channel_a_jolt_and_a_dropout_are_proposed(run):
     eeg, onsets = run.eeg.copy(), [movement.onset for movement in run.movements]
     eeg[8] += 100 * np.random.default_rng(0).normal(size=len(run.times))
     eeg[1, np.abs(run.times - onsets[3] + 1) < 0.1] += 300
-    eeg[2, np.abs(run.times - onsets[7] + 1) < 0.1] = np.nan
+    eeg[2, np.abs(run.times - onsets[7] + 1) < 0.2] = np.nan
     spoilt = [replace(run, eeg=eeg)]
     assert screening.bad_channels(spoilt) == [screening.BadChannel("P4", "noisy in run 1")]
     trials = screening.bad_trials(spoilt)

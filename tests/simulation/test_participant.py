@@ -11,6 +11,7 @@ from premotor.simulation.behaviour import Act, Behaviour
 from premotor.simulation.eeg import Brain
 from premotor.simulation.montages import MONTAGES
 from premotor.simulation.participant import Participant
+from premotor.simulation.person import Person
 
 NAMES = ("FCz", "C3", "Cz", "C4", "CPz", "Oz", "Fp1")
 MONTAGE = replace(MONTAGES["reach"], eeg=NAMES, eeg_rate_hz=200.0)
@@ -31,12 +32,12 @@ def behaviour(*markers, seed=0):
 
 def acting(kind, label, onsets):
     result = behaviour()
-    result.acts = [Act(kind, label, t - 3, t, 1.5, 1, 10, 0.2, 0.4, 0) for t in onsets]
+    result.acts = [Act(kind, label, t - 3, t, 1.5, 1, 10, 0.2, 0.4, 0, 0) for t in onsets]
     return result
 
 
 def eeg(behaviour, seconds, effect=1.0):
-    brain = Brain(MONTAGE, effect, np.random.default_rng(0))
+    brain = Brain(MONTAGE, effect, np.random.default_rng(0), Person())
     return brain.render(np.arange(seconds * 200) / 200, behaviour)
 
 

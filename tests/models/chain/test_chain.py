@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 @given(cuts=st.lists(st.integers(0, 3000), max_size=12))
 def test_any_chunking_gives_the_same_output_across_a_gap_and_a_nan(decoder, run, cuts):
     eeg, times = run.eeg[:, :3000].copy(), run.times[:3000].copy()
-    eeg[2, 700:703] = np.nan
+    eeg[2, 600:603] = eeg[2, 700:740] = np.nan
     times[1500:] += 3
     whole = decoder.chain().push(eeg, times)
     chain = decoder.chain()
@@ -27,7 +27,7 @@ def test_decisions_are_held_until_the_filters_have_settled_again(decoder, run, f
     if fault == "gap":
         times[1500:] += 3
     else:
-        eeg[0, 1499] = np.nan
+        eeg[0, 1474:1500] = np.nan
     decisions = decoder.chain().push(eeg, times)
     since_start = decisions.times - np.where(decisions.times < times[1500], 0, times[1500])
     held = np.isnan(decisions.probabilities[0])

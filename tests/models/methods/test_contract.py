@@ -151,7 +151,9 @@ def test_a_file_that_lost_a_channel_is_refused(decoder, tmp_path):
         load_decoder(tmp_path / "decoder.json")
 
 
-@pytest.mark.parametrize(("value", "noticed_s"), [(np.nan, 0), (np.inf, 0), (187_500.0, 0.51)])
+@pytest.mark.parametrize(
+    ("value", "noticed_s"), [(np.nan, 0.25), (np.inf, 0.25), (187_500.0, 0.51)]
+)
 def test_a_lost_channel_holds_the_decisions_until_it_has_settled(
     decoder, fresh, eeg, value, noticed_s
 ):
