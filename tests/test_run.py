@@ -52,6 +52,15 @@ def test_it_asks_first_unless_root(calls, monkeypatch, capfd, user, stdin, insta
     assert ("sudo apt-get install libegl1" in capfd.readouterr().err) != installed
 
 
+def test_a_package_is_installed_once_and_by_this_release_s_name(calls, monkeypatch):
+    monkeypatch.setattr(os, "geteuid", lambda: 0)
+    (calls.parent / "apt-cache").write_text("#!/bin/sh\necho libasound2t64 libbrotli1\n")
+    (calls.parent / "apt-cache").chmod(0o755)
+    names = ("libasound.so.2", "libbrotlidec.so.1", "libbrotlicommon.so.1")
+    RUN["install_system_packages"]({name: RUN["LIBRARIES"][name] for name in names})
+    assert calls.read_text().endswith("--no-install-recommends libasound2t64 libbrotli1\n")
+
+
 def test_elsewhere_it_names_the_libraries(calls, capfd):
     (calls.parent / "apt-get").unlink()
     RUN["install_system_packages"](MISSING)
