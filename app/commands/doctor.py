@@ -22,10 +22,16 @@ from ...streams.inlet import Inlet
 from ...streams.outlet import Outlet, now
 from ..desktop import why_no_display
 from ..settings import load_settings, use_lsl_setting
+from ..workers.awake import StayAwake
 from .arguments import Add
 from .output import Result, say
 
 _LEAST_BYTES = 10**9
+_MAY_SLEEP = (
+    "No desktop took the request to stay awake during a run. If this computer sleeps or blanks "
+    "its screens when idle, turn that off."
+)
+_INSTALL = " Install the package that holds that library; on Debian and Ubuntu, run.py does so."
 _SOUND = """
 from PyQt6.QtCore import QCoreApplication
 from premotor.paradigms.screen.sound import Speaker
@@ -65,7 +71,10 @@ def run(arguments: Namespace) -> Result:
         except InputError as error:
             results.append({"name": name, "ok": False, "detail": str(error)})
     lines = [f"{'ok' if r['ok'] else 'FAULT':6}{r['name']:10}{r['detail']}" for r in results]
-    return Result({"ok": all(result["ok"] for result in results), "checks": results}, lines)
+    with closing(StayAwake()) as awake:
+        stays_awake = awake.granted.result()
+    facts = {"ok": all(r["ok"] for r in results), "checks": results, "stays_awake": stays_awake}
+    return Result(facts, lines, [] if stays_awake else [_MAY_SLEEP])
 
 
 def _lsl() -> str:
@@ -132,7 +141,7 @@ def _try(program: str, consequence: str) -> str:
         errors = [
             line for line in done.stderr.splitlines() if "Error: " in line or "Exception: " in line
         ]
-        raise InputError(
-            f"{consequence}: {errors[-1].partition(': ')[2] if errors else 'it crashed'}."
-        )
+        cause = errors[-1].partition(": ")[2] if errors else "it crashed"
+        advice = _INSTALL if "cannot open shared object file" in cause else ""
+        raise InputError(f"{consequence}: {cause}.{advice}")
     return done.stdout.strip().splitlines()[-1]
