@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...sessions.bids_terms import DESCRIPTION
 from ...signals.errors import counted
 from ...signals.progress import Progress
 
@@ -28,8 +29,17 @@ def report(
     return Handed(out, "The report is saved.", written.warnings)
 
 
-def export(folder: Path, form: str, out: Path, progress: Progress) -> Handed:
+def export(
+    folder: Path,
+    form: str,
+    out: Path,
+    progress: Progress,
+    participant: str | None = None,
+    visit: str | None = None,
+) -> Handed:
     from ...visits.export import export_session
 
-    done = export_session(folder, form, out, None, progress)
-    return Handed(out, f"The export is saved: {counted(len(done.files), 'file')}.", done.warnings)
+    added = (out / DESCRIPTION).exists()
+    done = export_session(folder, form, out, None, progress, participant, visit)
+    what = f"The dataset now has {done.place}" if added else "The export is saved"
+    return Handed(out, f"{what}: {counted(len(done.files), 'file')}.", done.warnings)

@@ -2,19 +2,21 @@
 
 import gzip
 import json
-import os
-import subprocess
-import sysconfig
-from shutil import which
 
+import edfio
 import mne
 import mne_bids
 import numpy as np
 import pytest
+from exported_sessions import EMG_HZ, LOST, add_run, contents, lab_streams, validator_errors
+from hypothesis import given
+from hypothesis import strategies as st
 from mne._fiff.write import get_machid
 
 from premotor.sessions.header import Header, marker_header
 from premotor.sessions.importing import import_files
+from premotor.sessions.readers import opened
+from premotor.sessions.sample_clock import SampleClock
 from premotor.sessions.writers.new_files import without_places
 from premotor.sessions.xdf.writer import XdfWriter
 from premotor.signals.channels import Channel, Role
@@ -109,16 +111,73 @@ def test_a_simulated_run_is_valid_bids_with_all_its_streams(center_out, tmp_path
     assert done["simulated"]
     assert "simulated" in json.loads((tmp_path / "dataset_description.json").read_text())["Name"]
     (emg,) = recording.with_role(Role.EMG)
-    with gzip.open(next(tmp_path.rglob("*emg_physio.tsv.gz"))) as file:
+    bdf = mne.io.read_raw(next(tmp_path.rglob("*_emg.bdf")), verbose="error")
+    values = bdf.get_data(stop=len(emg.times)) * 1e6
+    np.testing.assert_allclose(values, emg.signal([0, 1]), atol=1e-3)
+    with gzip.open(next(tmp_path.rglob("*position_physio.tsv.gz"))) as file:
         physio = np.loadtxt(file).T
-    np.testing.assert_allclose(physio[:-1], emg.signal([0, 1]), rtol=1e-7)
+    (position,) = (s for s in recording.streams.values() if s.header.channels[0].name == "X")
+    np.testing.assert_allclose(physio[:-1], position.values, rtol=1e-7)
+    np.testing.assert_allclose(physio[-1], position.times, atol=0.004)
+    assert validator_errors(tmp_path) == []
 
-    if not (validator := which("bids-validator-deno", path=sysconfig.get_path("scripts"))):
-        pytest.skip("bids-validator-deno is not installed")
-    offline = os.environ | {"DENO_NO_UPDATE_CHECK": "1"}
-    checked = subprocess.run([validator, tmp_path, "--json"], capture_output=True, env=offline)
-    issues = json.loads(checked.stdout)["issues"]["issues"]
-    assert [issue for issue in issues if issue["severity"] == "error"] == []
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_pieces_of_any_size_give_the_same_files_and_a_pair_and_codes(
+    form, tmp_path, run, monkeypatch
+):
+    session = add_run(tmp_path / "s", lab_streams())
+    done = run("export", session.folder, "--format", form, "--out", tmp_path / "whole")
+    monkeypatch.setattr(opened, "_PIECE_VALUES", 11_020 * 3)
+    run("export", session.folder, "--format", form, "--out", tmp_path / "pieces")
+    whole, pieces = contents(tmp_path / "whole"), contents(tmp_path / "pieces")
+    # A sidecar lists missing samples by the piece, and FIF has the time of writing.
+    differing = [name for name in whole if whole[name] != pieces[name]]
+    assert [name for name in differing if not name.endswith(("_emg.json", ".fif"))] == []
+    raw, values = read_back(tmp_path / "pieces", form)[0], lab_streams()[0][1]
+    np.testing.assert_allclose(
+        raw.get_data("Biceps")[0, : values.shape[1]] * 1e6, values[2] - values[3], atol=1e-3
+    )
+    assert (raw.get_data("Codes")[0, : values.shape[1]] == values[4]).all()
+    rounded = any("rounds the values of Stamp" in warning for warning in done["warnings"])
+    assert rounded == (form in ("brainvision", "edf"))
+
+
+def test_edf_is_what_a_strict_reader_expects_and_marks_what_it_fills_in(tmp_path, run):
+    session = add_run(tmp_path / "s", lab_streams())
+    run("export", session.folder, "--format", "edf", "--out", tmp_path)
+    edf, expected = edfio.read_edf(tmp_path / "P01_run-01_emg.edf"), lab_streams()[1][1][0] * 1e6
+    muscle = edf.signals[0]
+    assert (muscle.label, muscle.physical_dimension) == ("Tibialis anterio", "uV")
+    assert edf.is_continuous
+    assert muscle.sampling_frequency == pytest.approx(EMG_HZ, rel=1e-8)
+    expected[LOST] = expected[LOST.start - 1]
+    np.testing.assert_allclose(muscle.data[: len(expected)], expected, atol=np.ptp(expected) / 1e5)
+    filled = [(a.text, a.onset, a.onset + a.duration) for a in edf.annotations if "BAD" in a.text]
+    assert [(text, round(a * EMG_HZ), round(b * EMG_HZ)) for text, a, b in filled] == [
+        ("BAD_missing", LOST.start, LOST.stop),
+        ("BAD_ACQ_SKIP", len(expected), len(muscle.data)),
+    ]
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(1, 400), st.floats(-3, 3), st.floats(0.99, 1.01)),
+        min_size=1,
+        max_size=5,
+    ),
+    st.integers(1, 500),
+)
+def test_a_clock_has_every_samples_time_and_finds_the_nearest(stretches, piece):
+    steps = np.concatenate([[jump_s] + [pace / 100] * count for count, jump_s, pace in stretches])
+    times = np.cumsum(steps)
+    clock = SampleClock.through(np.split(times, range(piece, len(times), piece)), 100.0)
+    assert len(clock.samples) <= 4 * len(stretches)
+    np.testing.assert_allclose(clock.at(np.arange(len(times))), times, atol=1e-4, rtol=0)
+    moments = np.linspace(times.min() - 1, times.max() + 1, 200)
+    least = np.abs(times[:, None] - moments).min(axis=0)
+    assert (np.abs(times[clock.nearest(moments)] - moments) <= least + 2e-4).all()
+    assert clock.gaps(100.0) == (1 + np.flatnonzero(np.abs(steps[1:] - 0.01) > 0.25)).tolist()
 
 
 def test_nothing_is_overwritten_and_a_failure_leaves_nothing(awkward, tmp_path, run):

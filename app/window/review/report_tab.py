@@ -6,8 +6,9 @@ from pathlib import Path
 
 from PyQt6.QtCore import Qt, QUrl
 from PyQt6.QtGui import QDesktopServices, QShowEvent
-from PyQt6.QtWidgets import QCheckBox, QFileDialog, QPlainTextEdit, QPushButton, QWidget
+from PyQt6.QtWidgets import QCheckBox, QFileDialog, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
+from ....sessions.bids_terms import DESCRIPTION
 from ....sessions.documents import unused_path
 from ....sessions.session import Session
 from ....widgets.controls import button, card, choice, column, form, label, row, set_kind
@@ -28,7 +29,7 @@ _EXPORT = (
 )
 _REPORT_FORMS = [("PDF, to print", "pdf"), ("HTML, one file for a browser", "html")]
 _EXPORT_FORMS = {
-    "bids": ("BIDS", "A dataset to share, with channel types, bad channels and events."),
+    "bids": ("BIDS", "A dataset to share. Further participants and visits can join it."),
     "brainvision": ("BrainVision", "Read by most EEG programs. It cannot mark bad channels."),
     "edf": ("EDF", "For clinical viewers. It rounds to 16 bits, and cannot mark bad channels."),
     "fif": ("FIF", "MNE's own format, with channel types and bad channels."),
@@ -59,6 +60,10 @@ class Outcome(QWidget):
     def start(self, name: str, work: Callable[..., Handed]) -> None:
         self.clear()
         self.job.start(name, work)
+
+    def refuse(self, cause: str) -> None:
+        self.clear()
+        self._say(cause, "bad")
 
     def clear(self) -> None:
         self.path = None
@@ -108,25 +113,45 @@ class ReportTab(QWidget):
         self.export_form = choice(formats, name="The export's format")
         self.export_form.currentIndexChanged.connect(self._refresh)
         self._about_format = label(kind="hint", wrap=True)
+        self.participant, self.visit = QLineEdit(), QLineEdit()
+        self.participant.setAccessibleName("The participant's code in the files")
+        self.visit.setAccessibleName("The visit's name in the dataset")
+        self.visit.setPlaceholderText("Such as 1 or post; may stay empty")
         self.export_button = button("Export…", self._export, tip="Into a new folder")
+        self.add_button = button(
+            "Add to a dataset…",
+            self._add,
+            tip="As a further participant or visit of a BIDS dataset",
+        )
         self.exported = Outcome(workspace, "Open the folder")
         set_kind(self.exported.open_button, "")
         reporting = form(
             ("Format", self.report_form), ("Decoder", self.decoder), ("", self.decoding)
         )
-        exporting = form(("Format", self.export_form), ("", self._about_format))
+        self._exporting = exporting = form(
+            ("Format", self.export_form),
+            ("", self._about_format),
+            ("Participant", self.participant),
+            ("Visit", self.visit),
+        )
         cards = [
             card(
                 label(title, "heading"),
                 label(about, wrap=True),
                 choices,
-                row(None, start),
+                row(None, *starts),
                 outcome,
                 None,
             )
-            for title, about, choices, start, outcome in (
-                ("Report", _REPORT, reporting, self.report_button, self.reported),
-                ("Export", _EXPORT, exporting, self.export_button, self.exported),
+            for title, about, choices, starts, outcome in (
+                ("Report", _REPORT, reporting, [self.report_button], self.reported),
+                (
+                    "Export",
+                    _EXPORT,
+                    exporting,
+                    [self.add_button, self.export_button],
+                    self.exported,
+                ),
             )
         ]
         layout = column(self.obstacle, row(*((each, 1) for each in cards), spacing=10), None)
@@ -143,6 +168,8 @@ class ReportTab(QWidget):
         self._session = session
         self.decoder.offer(session, self.decoder.path if same else None)
         if not same:
+            self.participant.setText(session.manifest.participant if session else "")
+            self.visit.clear()
             for _, outcome in self._actions():
                 outcome.clear()
         self._refresh()
@@ -167,6 +194,10 @@ class ReportTab(QWidget):
         self.obstacle.setVisible(bool(obstacle))
         for start, outcome in self._actions():
             start.setEnabled(not obstacle and not outcome.job.busy)
+        is_bids = self.export_form.currentData() == "bids"
+        self._exporting.setRowVisible(self.visit, is_bids)
+        self.add_button.setVisible(is_bids)
+        self.add_button.setEnabled(self.export_button.isEnabled())
         # Once there is a report, opening it is the next step.
         set_kind(self.report_button, "" if self.reported.path else "primary")
         self._about_format.setText(_EXPORT_FORMS[self.export_form.currentData()][1])
@@ -183,5 +214,31 @@ class ReportTab(QWidget):
         assert self._session
         start, kind = str(self._workspace.settings.data_path), self.export_form.currentData()
         if parent := QFileDialog.getExistingDirectory(self, "Export into a new folder in", start):
-            out = unused_path(Path(parent) / f"{file_stem(self._session)}-{kind}")
-            self.exported.start("Exporting", partial(export, self._session.folder, kind, out))
+            if kind == "bids" and (Path(parent) / DESCRIPTION).exists():
+                self._start_export(Path(parent))  # One dataset within another would spoil both.
+            else:
+                self._start_export(unused_path(Path(parent) / f"{self._export_stem()}-{kind}"))
+
+    def _add(self) -> None:
+        start = self.exported.path or self._workspace.settings.data_path
+        if chosen := QFileDialog.getExistingDirectory(self, "Add to the BIDS dataset", str(start)):
+            if (Path(chosen) / DESCRIPTION).exists():
+                self._start_export(Path(chosen))
+            else:
+                self.exported.refuse(
+                    f'"{Path(chosen).name}" is not a BIDS dataset. Choose the folder that holds '
+                    f"{DESCRIPTION}, or begin a dataset with Export."
+                )
+
+    def _export_stem(self) -> str:
+        """If the files get another code, the session's own must not show in the folder's name."""
+        assert self._session
+        is_own = self.participant.text().strip() in ("", self._session.manifest.participant)
+        return file_stem(self._session) if is_own else "export"
+
+    def _start_export(self, out: Path) -> None:
+        assert self._session
+        kind, code = self.export_form.currentData(), self.participant.text().strip() or None
+        visit = self.visit.text().strip() or None if kind == "bids" else None
+        work = partial(export, self._session.folder, kind, out, participant=code, visit=visit)
+        self.exported.start("Exporting", work)
