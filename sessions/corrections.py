@@ -1,20 +1,29 @@
 """A run's corrections: a history that only grows, in a file beside the recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Protocol
 
 from msgspec import Meta
 
 from ..signals.channels import Role
 from ..signals.errors import InputError
 from .documents import explained, read_document, write_document
-from .edits import Change, Edit, MarkChannel, MarkStretch
-from .session import Session
+from .edits import Change, Edit, MarkChannel, MarkStretch, Mend, after_mend
+from .manifest import Run, RunStream, SetAsideRun
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""A file without mends is written as version 1, which earlier versions of Premotor read."""
 _KIND = "corrections"
+
+
+class Runs(Protocol):
+    """A session, which itself reads its runs through their corrections."""
+
+    folder: Path
+
+    def run(self, number: int) -> Run: ...
 
 
 class Undo(Change, frozen=True, tag="undo"):
@@ -37,8 +46,32 @@ class Corrections:
 
     @property
     def edits(self) -> list[Edit]:
-        """Those in force, oldest first."""
-        return self.replayed()[0]
+        """Those in force, oldest first, with the names and times that the run has now."""
+        edits: list[Edit] = []
+        for edit in self.replayed()[0]:
+            if isinstance(edit, Mend):
+                edits = [after_mend(earlier, edit) for earlier in edits]
+            edits.append(edit)
+        return edits
+
+    @property
+    def mends(self) -> list[Mend]:
+        return [edit for edit in self.replayed()[0] if isinstance(edit, Mend)]
+
+    def mended(self, run: Run) -> Run:
+        streams, set_aside, given = {s.id: s for s in run.streams}, False, run.movements
+        for mend in self.mends:
+            muscles = _muscles(streams)
+            for new in mend.streams:
+                old = streams.get(new.id) or RunStream(new.id, new.name, ())
+                delay_s = old.delay_s - new.shift_s
+                streams[new.id] = replace(old, channels=new.channels, delay_s=delay_s)
+            set_aside = set_aside if mend.set_aside is None else mend.set_aside
+            # Movements that came with the file were found in other muscles, or at other times.
+            if muscles != _muscles(streams) or mend.moved_s or any(s.shift_s for s in mend.streams):
+                given = None
+        run = replace(run, streams=tuple(streams.values()), movements=given)
+        return SetAsideRun(**vars(run)) if set_aside else run
 
     @property
     def undone(self) -> list[Edit]:
@@ -86,26 +119,51 @@ class Corrections:
         return sorted(spans)
 
 
-def corrections_path(session: Session, number: int) -> Path:
-    return (session.folder / session.run(number).file).with_suffix(".corrections.json")
+def _muscles(streams: dict[int, RunStream]) -> set[tuple[int, int, int | None]]:
+    return {
+        (key, row, channel.minus)
+        for key, stream in streams.items()
+        for row, channel in enumerate(stream.channels)
+        if channel.role == Role.EMG
+    }
 
 
-def load_corrections(session: Session, number: int) -> Corrections:
+def corrections_file(folder: Path, run: Run) -> Path:
+    return (folder / run.file).with_suffix(".corrections.json")
+
+
+def corrections_path(session: Runs, number: int) -> Path:
+    return corrections_file(session.folder, session.run(number))
+
+
+def read_corrections(path: Path) -> Corrections:
+    return read_document(path, _KIND, FORMAT_VERSION, Corrections)
+
+
+def write_corrections(
+    path: Path, earlier: Corrections, *changes: Edit | Undo | Redo
+) -> Corrections:
+    now = datetime.now().astimezone().replace(microsecond=0)
+    corrections = Corrections((*earlier.history, *(Entry(now, change) for change in changes)))
+    has_mends = any(isinstance(entry.change, Mend) for entry in corrections.history)
+    write_document(path, _KIND, FORMAT_VERSION if has_mends else 1, corrections)
+    return corrections
+
+
+def load_corrections(session: Runs, number: int) -> Corrections:
     path = corrections_path(session, number)
     with explained(f'open "{path}"'):
         if not path.exists():
             return Corrections(())
     try:
-        return read_document(path, _KIND, FORMAT_VERSION, Corrections)
+        return read_corrections(path)
     except InputError as error:
         raise InputError(
             f"{error} To go on without the corrections of run {number}, move the file elsewhere."
         ) from error
 
 
-def correct(session: Session, number: int, change: Edit | Undo | Redo) -> Corrections:
+def correct(session: Runs, number: int, change: Edit | Undo | Redo) -> Corrections:
     """Add to what is on disk now, so that two windows do not lose each other's changes."""
-    entry = Entry(datetime.now().astimezone().replace(microsecond=0), change)
-    corrections = Corrections((*load_corrections(session, number).history, entry))
-    write_document(corrections_path(session, number), _KIND, FORMAT_VERSION, corrections)
-    return corrections
+    path = corrections_path(session, number)
+    return write_corrections(path, load_corrections(session, number), change)

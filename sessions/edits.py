@@ -8,9 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, structs
 
+from ..signals.channels import Channel
 from ..signals.onsets import Movement
+from .manifest import RunStream
 
 SAME_S = 0.5
 """Onsets this close are those of one movement."""
@@ -67,7 +69,39 @@ class MarkStretch(Change, frozen=True, tag="stretch"):
     bad: bool
 
 
-Edit = Add | Move | Delete | Relabel | Judge | MarkChannel | MarkStretch
+class MendedStream(Struct, frozen=True):
+    id: int
+    name: str
+    channels: tuple[Channel, ...]
+    shift_s: Seconds = 0.0
+    """Added to the stream's times, on top of earlier mends."""
+
+    def __post_init__(self) -> None:
+        RunStream(self.id, self.name, self.channels)
+
+
+class Mend(Change, frozen=True, tag="mend"):
+    """A change to what the run is, and not to what was found in it."""
+
+    serial: int
+    """What was mended in several runs at once has one number, and is undone at once."""
+    text: str
+    streams: tuple[MendedStream, ...] = ()
+    renamed: tuple[tuple[str, str], ...] = ()
+    moved_s: Seconds = 0.0
+    """Added to the run's times, because another stream has become its first EEG."""
+    set_aside: bool | None = None
+
+
+Edit = Add | Move | Delete | Relabel | Judge | MarkChannel | MarkStretch | Mend
+
+
+def after_mend(edit: Edit, mend: Mend) -> Edit:
+    """An earlier edit follows its channel to a new name, and its moment to a new time."""
+    if isinstance(edit, MarkChannel):
+        return structs.replace(edit, name=dict(mend.renamed).get(edit.name, edit.name))
+    timed = {"at", "to", "start", "stop"}.intersection(edit.__struct_fields__)
+    return structs.replace(edit, **{name: getattr(edit, name) + mend.moved_s for name in timed})
 
 
 @dataclass(frozen=True)
@@ -139,3 +173,5 @@ def described(edit: Edit) -> str:
             return f"Marked {name} as {'bad' if bad else 'good'}"
         case MarkStretch(start, stop, bad):
             return f"Marked {start:.1f} to {stop:.1f} s as {'bad' if bad else 'good'}"
+        case Mend(text=text):
+            return text

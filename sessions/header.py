@@ -1,8 +1,9 @@
 """A stream's description, in the XML that LSL and XDF share."""
 
 import io
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, ParseError, SubElement, tostring
 
@@ -87,8 +88,11 @@ def stream_captions(headers: Mapping[int, Header]) -> dict[int, str]:
     return captions
 
 
-def parse_header(xml: str) -> Header:
-    """Raises ValueError, with the reason, if `xml` does not describe a stream."""
+def parse_header(xml: str, flaw: Callable[[str], None] | None = None) -> Header:
+    """Raises ValueError, with the reason, if `xml` does not describe a stream.
+
+    With `flaw`, which is told of it, an impossible rate stands for no regular rate.
+    """
     info = _parse_xml(xml)
 
     def text(path: str, parent: Element = info) -> str:
@@ -97,6 +101,9 @@ def parse_header(xml: str) -> Header:
     count, rate_hz = int(text("channel_count")), float(text("nominal_srate") or 0)
     sample_format = text("channel_format")
     check_channel_count(count)
+    if flaw and not 0 <= rate_hz < math.inf:
+        flaw(f'gives "{text("name")}" a rate of {rate_hz:g} Hz, taken as no regular rate')
+        rate_hz = 0.0
     if rate_hz != 0:
         check_rate(rate_hz)
     if sample_format not in {*NUMERIC_FORMATS, "string"}:
@@ -110,15 +117,16 @@ def parse_header(xml: str) -> Header:
     channels = []
     for number, element in enumerate(described, start=1):
         label = text("label", element) or text("name", element) or f"Ch{number}"
+        unit = standard_unit(text("unit", element))
         if not is_signal:
             role = Role.OTHER
         elif text("premotor_role", element) in list(Role):
             role = Role(text("premotor_role", element))
         else:
-            role = guess_role(label, text("type", element), text("type"))
+            role = guess_role(label, text("type", element), text("type"), unit)
             if role == Role.EEG and is_named_emg and re.fullmatch(r"(?i)(ch\D*)?\d+", label):
                 role = Role.EMG
-        channels.append(Channel(label, role, standard_unit(text("unit", element))))
+        channels.append(Channel(label, role, unit))
     return Header(
         name=text("name"),
         type=text("type"),

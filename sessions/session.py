@@ -1,96 +1,38 @@
 """A session: a folder with a manifest and one XDF file per run."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Self
 
 from filelock import FileLock, Timeout
-from msgspec import Meta
 
-from ..signals.channels import Channel
 from ..signals.errors import InputError, counted
+from .corrections import corrections_file, read_corrections
 from .documents import explained, read_document, write_document
-from .header import Header
-from .limits import MAX_DELAY_S, inside
+from .held_files import discard
+from .limits import inside
+from .manifest import Manifest, Run, RunProtocol, RunStream
 from .recording import Recording, read_xdf
 
-FORMAT_VERSION = 1
+__all__ = [
+    "MANIFEST",
+    "Manifest",
+    "Run",
+    "RunProtocol",
+    "RunStream",
+    "Session",
+    "check_participant_code",
+]
+
+FORMAT_VERSION = 2
 MANIFEST = "session.json"
 _LOCK = ".lock"
 _CODE = re.compile(r"\w[\w-]{0,39}")
-
-
-@dataclass(frozen=True)
-class RunStream:
-    id: int
-    """The stream's id in the XDF file."""
-    name: str
-    channels: tuple[Channel, ...]
-    delay_s: Annotated[float, Meta(ge=-MAX_DELAY_S, le=MAX_DELAY_S)] = 0.0
-    """The device's fixed delay, subtracted from the stream's times when the run is loaded."""
-    reference: str = ""
-    mains_hz: Annotated[float, Meta(gt=0, le=1000)] | None = None
-    manufacturer: str = ""
-
-
-@dataclass(frozen=True)
-class RunProtocol:
-    name: str
-    seed: int
-    content: dict[str, Any]
-    """The whole protocol file, as it was when the run was made."""
-
-
-@dataclass(frozen=True)
-class Run:
-    file: Annotated[str, Meta(pattern=r"^run-\d+\.xdf\Z")]
-    created: str
-    software: dict[str, str]
-    streams: tuple[RunStream, ...] = ()
-    simulated: bool = False
-    protocol: RunProtocol | None = None
-    imported_from: str | None = None
-    decoder: str | None = None
-    """The file name of the decoder that ran during the run."""
-    event_labels: dict[str, str] = field(default_factory=dict)
-    """If not empty, movements are these markers, not EMG bursts."""
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def paradigm(self) -> str | None:
-        return self.protocol.content.get("paradigm") if self.protocol else None
-
-    @property
-    def is_baseline(self) -> bool:
-        return self.paradigm == "baseline"
-
-    @property
-    def condition(self) -> str:
-        return self.protocol.name if self.protocol else "imported" if self.imported_from else "free"
-
-    def with_streams(self, headers: Mapping[int, Header]) -> "Run":
-        return replace(
-            self,
-            streams=tuple(
-                RunStream(
-                    key, h.name, h.channels, h.delay_s, h.reference, h.mains_hz, h.manufacturer
-                )
-                for key, h in headers.items()
-            ),
-            simulated=any(header.simulated for header in headers.values()),
-        )
-
-
-@dataclass(frozen=True)
-class Manifest:
-    participant: str
-    created: str
-    runs: tuple[Run, ...] = ()
 
 
 def check_participant_code(code: str) -> str:
@@ -115,6 +57,7 @@ class Session:
         self.folder = folder
         path = inside(folder / MANIFEST, folder)
         self.manifest = read_document(path, "session", FORMAT_VERSION, Manifest)
+        self._mended: dict[str, tuple[object, Run]] = {}
 
     @staticmethod
     def exists(folder: Path) -> bool:
@@ -148,7 +91,7 @@ class Session:
                     yield session
                 finally:
                     if unused := is_new and not session.runs:
-                        (folder / MANIFEST).unlink()
+                        discard(folder / MANIFEST)
         finally:
             with suppress(OSError):
                 if unused:
@@ -162,11 +105,12 @@ class Session:
 
     @property
     def runs(self) -> tuple[Run, ...]:
-        return self.manifest.runs
+        """As they are after their mends; `manifest` has them as they were stored."""
+        return tuple(map(self._as_mended, self.manifest.runs))
 
     @property
     def simulated(self) -> bool:
-        return any(run.simulated for run in self.runs)
+        return any(run.simulated for run in self.manifest.runs)
 
     @property
     def decoder_folder(self) -> Path:
@@ -174,17 +118,25 @@ class Session:
 
     def run(self, number: int) -> Run:
         """Runs are numbered from 1."""
-        if not 1 <= number <= len(self.runs):
+        runs = self.manifest.runs
+        if not 1 <= number <= len(runs):
             raise InputError(
-                f'There is no run {number}: "{self.folder}" has {counted(len(self.runs), "run")}.'
+                f'There is no run {number}: "{self.folder}" has {counted(len(runs), "run")}.'
             )
-        return self.runs[number - 1]
+        return self._as_mended(runs[number - 1])
 
     def numbers(self, chosen: list[int] | None = None) -> list[int]:
-        """The chosen run numbers in order, or all of them."""
-        if not self.runs:
+        """The chosen run numbers in order, or all but those of the runs that are set aside."""
+        if not self.manifest.runs:
             raise InputError(f'"{self.folder}" has no run yet. Record or import one first.')
-        return sorted(set(chosen)) if chosen else list(range(1, len(self.runs) + 1))
+        if chosen:
+            return sorted(set(chosen))
+        if not (numbers := [n for n, run in enumerate(self.runs, 1) if not run.set_aside]):
+            raise InputError(
+                f'Every run of "{self.folder}" is set aside. Bring one back in Review, or with '
+                '"premotor mend SESSION --run N --bring-back".'
+            )
+        return numbers
 
     def run_path(self, number: int) -> Path:
         """The run's XDF file, which must not be a link to somewhere else."""
@@ -192,21 +144,22 @@ class Session:
             return inside(self.folder / self.run(number).file, self.folder)
 
     def load(self, number: int) -> Recording:
-        run = self.run(number)
-        channels = {stream.id: stream.channels for stream in run.streams}
-        delays_s = {stream.id: stream.delay_s for stream in run.streams}
-        recording = read_xdf(self.run_path(number), channels, delays_s)
-        streams = dict(recording.streams)
-        for listed in run.streams:
-            if stream := streams.get(listed.id):
-                header = replace(
-                    stream.header,
-                    reference=listed.reference or stream.header.reference,
-                    mains_hz=listed.mains_hz or stream.header.mains_hz,
-                    manufacturer=listed.manufacturer or stream.header.manufacturer,
-                )
-                streams[listed.id] = replace(stream, header=header)
-        return Recording(streams, tuple(dict.fromkeys(run.warnings + recording.warnings)))
+        return read_xdf(self.run_path(number), self.run(number))
+
+    def _as_mended(self, run: Run) -> Run:
+        """Another window, or a command, may have mended it since the session was opened."""
+        path = corrections_file(self.folder, run)
+        try:
+            state = path.stat()
+        except OSError:
+            return run
+        key = run, state.st_ino, state.st_size, state.st_mtime_ns
+        if run.file not in self._mended or self._mended[run.file][0] != key:
+            try:
+                self._mended[run.file] = key, read_corrections(path).mended(run)
+            except InputError as error:
+                return replace(run, warnings=(*run.warnings, f"{error} No mend is applied."))
+        return self._mended[run.file][1]
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -233,7 +186,7 @@ class Session:
         while (file := f"run-{number:02d}.xdf") in taken:
             number += 1
         software = {name: version(name) for name in ("premotor", "pylsl", "numpy", "scipy", "mne")}
-        return Run(file, _now(), software, protocol=protocol)
+        return Run(file, _now(), software, protocol=protocol, repairs=True)
 
     def check_kind(self, simulated: bool) -> None:
         if self.runs and simulated != self.simulated:
@@ -245,10 +198,19 @@ class Session:
 
     def add(self, *runs: Run) -> int:
         """Returns the number of the last run."""
-        manifest = replace(self.manifest, runs=self.runs + runs)
+        self._save(self.manifest.runs + runs)
+        return len(self.manifest.runs)
+
+    def add_warnings(self, number: int, *warnings: str) -> None:
+        """To a run that is listed already. Hold `writing`."""
+        runs = list(self.manifest.runs)
+        runs[number - 1] = replace(runs[number - 1], warnings=runs[number - 1].warnings + warnings)
+        self._save(tuple(runs))
+
+    def _save(self, runs: tuple[Run, ...]) -> None:
+        manifest = replace(self.manifest, runs=runs)
         write_document(self.folder / MANIFEST, "session", FORMAT_VERSION, manifest)
         self.manifest = manifest
-        return len(self.runs)
 
 
 def _now() -> str:

@@ -119,7 +119,8 @@ def _eog(recording: Recording, times: Times) -> Signal | None:
 
 def _baseline(session: Session, number: int) -> LabelledRun | None:
     """The quiet part of the last baseline run before this run, or else of the first after it."""
-    numbers = [n for n, run in enumerate(session.runs, 1) if run.is_baseline and n != number]
+    runs = enumerate(session.runs, 1)
+    numbers = [n for n, run in runs if run.is_baseline and not run.set_aside and n != number]
     if not numbers:
         return None
     nearest = max((n for n in numbers if n < number), default=numbers[0])

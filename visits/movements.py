@@ -21,7 +21,8 @@ from .corrected_movements import BAD_STRETCH, judged
 
 _REST_LABEL = "rest"
 NO_EMG = (
-    "no channel has the EMG role. Give the role in Set up, or import or record with --emg CHANNEL"
+    'no channel has the EMG role. Give the role with "Mend" in Review, or with '
+    '"premotor mend SESSION --emg CHANNEL"'
 )
 SOURCES = {
     "adaptive": "EMG, against a resting level that adapts; the one used live",
@@ -95,6 +96,9 @@ def detected_movements(
     cues = recording.cues()
     trials = read_trials(cues)
     labels = dict(source.events) or session.run(number).event_labels
+    if source == USUAL and (given := session.run(number).movements):
+        rests = _marked(recording, labels).rests
+        return Found(given.source, given.used, given.set_aside, trials, rests, cued=bool(rests))
     cursors = [s for s in recording.from_origin(Origin.SCREEN) if s.header.name == CURSOR.name]
     name = source.name or ("markers" if labels else "cursor" if cursors else "adaptive")
     if name == "markers":
@@ -106,7 +110,10 @@ def detected_movements(
         movements = cursor_movements(cursors[0].signal([0, 1]), cursors[0].times, HALF_BOX)
     elif name == "force":
         if not recording.with_role(Role.FORCE):
-            raise InputError(f"Run {number} has no force channel. Give the role in Set up.")
+            raise InputError(
+                f'Run {number} has no force channel. Give the role with "Mend" in Review, or with '
+                '"premotor mend SESSION --role CHANNEL=force".'
+            )
         movements, _ = _by_rule(force_onsets, recording, Role.FORCE)
     elif not recording.with_role(Role.EMG):
         return Found(None, trials=trials)

@@ -1,7 +1,6 @@
 """Arrays that stay on disk, for what is too long to keep in memory."""
 
 import bisect
-import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from numpy.typing import DTypeLike
 
 from ...signals.errors import InputError
 from ..documents import explained
+from ..held_files import discard, patiently
 
 
 class ArrayFile:
@@ -74,10 +74,10 @@ def building(folder: Path) -> Iterator[Path]:
             draft.mkdir(parents=True)
             yield draft
             try:
-                draft.rename(folder)
+                patiently(lambda: folder.is_dir() or draft.rename(folder))
             except OSError:
                 # Another process may have built the same thing meanwhile.
                 if not folder.is_dir():
                     raise
     finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        discard(draft)

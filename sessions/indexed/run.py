@@ -2,9 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
-from typing import BinaryIO
 
 import msgspec
 import numpy as np
@@ -15,9 +14,10 @@ from ...signals.errors import InputError
 from ..documents import explained
 from ..header import Header
 from ..recording import Event
-from ..xdf.constants import stamped_sample
+from ..sources import Values
 from .array_file import ArrayFile
-from .index import CHUNK, CONTENTS, Contents
+from .index import CONTENTS, Stored
+from .stored_values import StoredValues
 
 _PIECE_VALUES = 2**20
 
@@ -54,36 +54,12 @@ class Samples(ABC):
 
 
 class RecordedSamples(Samples):
-    def __init__(self, header: Header, file: Path, index: Path, key: int, zero_s: float) -> None:
-        super().__init__(header, index / f"{key}.times", zero_s)
-        self._paths = {False: file, True: index / f"{key}.copy"}
-        self._chunks = ArrayFile(index / f"{key}.chunks", CHUNK)
-        self._layout = stamped_sample(header)
+    def __init__(self, header: Header, values: Values, times: Path, zero_s: float) -> None:
+        super().__init__(header, times, zero_s)
+        self.values = values
 
     def signal(self, rows: Sequence[int], start: int, stop: int) -> Signal:
-        start, stop = max(start, 0), min(stop, len(self))
-        samples = np.empty(max(stop - start, 0), self._layout)
-        if len(samples):
-            self._fill(samples.view("u1"), start, stop)
-        return in_microvolts(samples["values"].T, self.header.channels, rows)
-
-    def _fill(self, room: np.ndarray, start: int, stop: int) -> None:
-        chunks = self._chunks.read(
-            self._chunks.search(start + 1, "first") - 1, self._chunks.search(stop, "first")
-        )
-        size, view = self._layout.itemsize, room.data
-        files: dict[bool, BinaryIO] = {}
-        with explained(f'read "{self._paths[False]}"'), ExitStack() as stack:
-            for first, count, position, copied in chunks.tolist():
-                if copied not in files:
-                    files[copied] = stack.enter_context(self._paths[copied].open("rb", 0))
-                low, high = max(first, start), min(first + count, stop)
-                files[copied].seek(position + (low - first) * size)
-                part = view[(low - start) * size : (high - start) * size]
-                if files[copied].readinto(part) != len(part):  # pyright: ignore[reportAttributeAccessIssue]
-                    raise InputError(
-                        f'"{self._paths[copied]}" was cut short while in use. Open the run again.'
-                    )
+        return in_microvolts(self.values(start, stop), self.header.channels, rows)
 
 
 class ComputedSamples(Samples):
@@ -108,17 +84,25 @@ class IndexedRun:
         with explained(f'read the index of "{file}"'):
             content = (index / CONTENTS).read_bytes()
         try:
-            contents = msgspec.msgpack.decode(content, type=Contents)
+            self.described, contents = msgspec.msgpack.decode(content, type=Stored)
         except msgspec.MsgspecError as error:
             raise InputError(
                 f'The index "{index}" is damaged. Delete that folder: it will be made again.'
             ) from error
+        self.contents = contents
         zero_s, self.warnings = contents.zero_s, contents.warnings
         filled = {key: s for key, s in contents.streams.items() if s.first_s is not None}
+        raw = {
+            key: StoredValues(header, file, index, key)
+            for key, header in self.described.items()
+            if not header.is_markers
+        }
         self.streams = {
-            key: RecordedSamples(stream.header, file, index, key, zero_s)
-            for key, stream in filled.items()
-            if not stream.header.is_markers
+            key: RecordedSamples(
+                s.header, partial(s.layout.values, raw, s.header), index / f"{key}.times", zero_s
+            )
+            for key, s in filled.items()
+            if s.layout and not s.header.is_markers
         }
         self.markers = [
             (stream.header, [Event(time - zero_s, label) for time, label in stream.markers])

@@ -1,44 +1,22 @@
 """From the timestamps in a file to times on one clock."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...signals.arrays import Floats, Times
 from ...signals.gaps import stretches
-from ..header import stream_captions
-from .reader import XdfFile
 
 _RESET_S = 1.0
 """Offsets that jump by more than this mean that the source's clock was reset."""
-_UNIX_S = 5e8
+UNIX_S = 5e8
 """LSL's clock counts from a computer's start, and no computer has been on for sixteen years."""
-
-
-def common_times(file: XdfFile, stamps: Mapping[int, Times]) -> tuple[dict[int, Times], list[str]]:
-    """Each stream's stamps, just read from `file`, on the recorder's clock; and any warning."""
-    times = {key: synchronised(stamps[key], file.streams[key].clock_offsets) for key in stamps}
-    unix = [key for key in times if _is_unix(times[key])]
-    native = [key for key in times if len(times[key]) and key not in unix]
-    if not (unix and native):
-        return times, []
-    shift_s = _shift_s(_arrivals(file, times, unix), _arrivals(file, times, native))
-    if shift_s is None:
-        how = "its start was lined up with theirs, which may be far off"
-        shift_s = min(times[key][0] for key in native) - min(times[key][0] for key in unix)
-    else:
-        how = "it was lined up by the order of arrival, which can be off by half a second"
-    captions = stream_captions({key: stream.header for key, stream in file.streams.items()})
-    return times | {key: times[key] + shift_s for key in unix}, [
-        f'"{captions[key]}" is stamped in Unix time, unlike the other streams; {how}.'
-        for key in unix
-    ]
 
 
 def unix_seconds(stamps: Times) -> Times:
     """Unix time in milli-, micro- or nanoseconds as seconds. Other stamps stay as they are."""
     for per_second in (1e3, 1e6, 1e9):
-        if len(stamps) and _UNIX_S < stamps[len(stamps) // 2] / per_second < 10 * _UNIX_S:
+        if len(stamps) and UNIX_S < stamps[len(stamps) // 2] / per_second < 10 * UNIX_S:
             return stamps / per_second
     return stamps
 
@@ -68,25 +46,7 @@ def synchronised(stamps: Times, clock_offsets: Sequence[tuple[float, float]]) ->
 
 
 def _is_unix(stamps: Times) -> bool:
-    return len(stamps) > 0 and bool(stamps[len(stamps) // 2] > _UNIX_S)
-
-
-def _arrivals(file: XdfFile, times: Mapping[int, Times], keys: Sequence[int]) -> Floats:
-    """(chunks, 2): the place in the file and the last time of the busiest stream's chunks."""
-    key = max(keys, key=lambda key: len(file.streams[key].chunk_ends))
-    places, samples = np.array(file.streams[key].chunk_ends).T
-    return np.column_stack([places, times[key][samples - 1]])
-
-
-def _shift_s(foreign: Floats, native: Floats) -> float | None:
-    """Chunks that lie side by side in the file arrived at about the same moment."""
-    sparse, dense = sorted((foreign, native), key=len)
-    among = sparse[(dense[0, 0] < sparse[:, 0]) & (sparse[:, 0] < dense[-1, 0])]
-    if len(among) == 0:
-        return None
-    after = np.searchsorted(dense[:, 0], among[:, 0])
-    shift_s = float(np.median((dense[after - 1, 1] + dense[after, 1]) / 2 - among[:, 1]))
-    return shift_s if sparse is foreign else -shift_s
+    return len(stamps) > 0 and bool(stamps[len(stamps) // 2] > UNIX_S)
 
 
 def _distance(stamp: float, measured_at: Floats) -> float:

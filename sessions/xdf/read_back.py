@@ -1,12 +1,16 @@
 """What a finished run's file holds, found without keeping its samples in memory."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from ...signals.channels import Role, rows_with
 from ..header import Header
-from ..regularity import Gap, regular_timing
-from .clock import common_times
+from ..manifest import UNLISTED, Run
+from ..regularity import Gap
+from ..settling import Care, moved, settle
+from ..sources import Source
+from .clock import synchronised
+from .on_one_clock import on_one_clock
 from .reader import XdfFile
 
 
@@ -18,10 +22,9 @@ class StreamSummary:
     """None for an irregular stream, or one with too few samples to tell."""
     gaps: tuple[Gap, ...]
     """In seconds from the first EEG sample or, without EEG, from the first of any."""
-
-    @property
-    def markers(self) -> int:
-        return self.samples if self.header.is_markers else 0
+    markers: int = 0
+    lost: int = 0
+    """Samples that a packet counter shows to be lost; not among `samples`."""
 
 
 @dataclass(frozen=True)
@@ -31,21 +34,25 @@ class RunSummary:
     """Damage to the file, and clocks that do not agree."""
 
 
-def read_back(path: Path) -> RunSummary:
-    """Checks every chunk, but holds only the timestamps."""
-    file = XdfFile(path)
-    common, warnings = common_times(file, {key: file.stamps(key) for key in file.streams})
-    streams, firsts, eeg_firsts = {}, [], []
-    for key, times in common.items():
-        header = file.streams[key].header
-        rate_hz, gaps = None, ()
-        if header.is_signal:
-            timing = regular_timing(times, header.rate_hz)
-            times, rate_hz, gaps = timing.times, timing.true_rate_hz, timing.gaps
-        streams[key] = StreamSummary(header, len(times), rate_hz, gaps)
-        (eeg_firsts if rows_with(Role.EEG, header.channels) else firsts).extend(times[:1].tolist())
-    start = min(eeg_firsts[:1] or firsts, default=0.0)
-    for key, stream in streams.items():
-        gaps = tuple(Gap(gap.start_s - start, gap.length_s) for gap in stream.gaps)
-        streams[key] = replace(stream, gaps=gaps)
+def read_back(path: Path, run: Run = UNLISTED) -> RunSummary:
+    """Checks every chunk, but holds only the timestamps. `run` gives the channels' roles."""
+    file, sources = XdfFile(path, run.repairs), {}
+    for key, stream in file.streams.items():
+        stamps = synchronised(file.stamps(key), stream.clock_offsets)
+        sources[key] = Source(
+            stream.header, len(stamps), partial(file.values, key), lambda a, b, s=stamps: s[a:b]
+        )
+    sources, warnings = on_one_clock(sources, file.chunk_ends(), run)
+    care = Care(run.repairs, gaps_and_values=False)
+    contents, streams = settle(sources, file.headers, lambda *_: None, care), {}
+    for key, entry in contents.streams.items():
+        lost = sum(entry.layout.lost) if entry.layout else 0
+        streams[key] = StreamSummary(
+            sources[key].header if entry.layout else entry.header,
+            entry.samples - lost,
+            entry.true_rate_hz,
+            moved(entry.gaps, contents.zero_s),
+            len(entry.markers),
+            lost,
+        )
     return RunSummary(streams, (*file.warnings, *warnings))

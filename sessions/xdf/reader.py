@@ -3,23 +3,25 @@
 import mmap
 import struct
 import sys
+from bisect import bisect_left
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from ...signals.arrays import Times
+from ...signals.arrays import Indices, Times
 from ...signals.errors import InputError, counted
 from ..documents import explained, with_legacy_bytes
 from ..header import NUMERIC_FORMATS, Header, check_header_size, parse_header
 from ..limits import MAX_FILE_CHANNELS, MAX_STREAMS
 from .constants import BOUNDARY, MAGIC, Tag, stamped_sample
 
-_DAMAGE = (ValueError, IndexError, KeyError, struct.error)
+DAMAGE = (ValueError, IndexError, KeyError, struct.error)
 _RESIDENT_BYTES = 2**23
 _MOST_WARNINGS = 20
+_TAGS = {struct.pack("<H", tag) for tag in Tag}
 
 
 @dataclass
@@ -34,20 +36,34 @@ class IndexedStream:
 
 
 class XdfFile:
-    """Yields every whole chunk of a cut or damaged file, and says in `warnings` what was lost."""
+    """Yields every whole chunk of a cut or damaged file, and says in `warnings` what was lost.
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    With `repairs` it also yields chunks whose stated length, or some of whose stamps, are wrong.
+    """
+
+    def __init__(self, path: Path, repairs: bool = True) -> None:
+        self.path, self._repairs = path, repairs
+        self.whole_bytes = len(MAGIC)
+        """Where its last whole chunk ends."""
         self.streams: dict[int, IndexedStream] = {}
         self.warnings: list[str] = []
         self._described = self._channels = 0
+        self._damaged = False
         with self._mapped() as content:
             self._index(content)
         if not self.streams:
             cause = "".join(f" {warning}" for warning in self.warnings[:1])
             raise InputError(f'"{path}" is damaged: it holds no readable stream.{cause}')
-        if not self.warnings and not all(stream.closed for stream in self.streams.values()):
+        if not self._damaged and not all(stream.closed for stream in self.streams.values()):
             self._warn("was not closed by its recorder; its last moments may be missing")
+
+    @property
+    def headers(self) -> dict[int, Header]:
+        return {key: stream.header for key, stream in self.streams.items()}
+
+    def chunk_ends(self) -> dict[int, Indices]:
+        """(chunks, 2) for each stream, once it has been read."""
+        return {k: np.array(s.chunk_ends, np.intp).reshape(-1, 2) for k, s in self.streams.items()}
 
     def read(self, stream_id: int) -> tuple[np.ndarray, Times]:
         """A stream's values as (channels, samples) and its timestamps, both as recorded."""
@@ -63,6 +79,36 @@ class XdfFile:
         """A stream's timestamps as recorded, with one chunk of its values in memory at a time."""
         return np.concatenate([np.empty(0), *(s.copy() for _, s in self._chunks(stream_id))])
 
+    def values(self, stream_id: int, start: int, stop: int) -> np.ndarray:
+        """Some samples of a stream whose stamps have been read, as (channels, samples)."""
+        stream = self.streams[stream_id]
+        header, ends = stream.header, stream.chunk_ends
+        first, last = (bisect_left(ends, n, key=lambda end: end[1]) for n in (start + 1, stop))
+        pieces = [np.empty((0, len(header.channels)), NUMERIC_FORMATS.get(header.format, object))]
+        with explained(f'read "{self.path}"'), self.path.open("rb", buffering=0) as file:
+            for place, _ in ends[first : last + 1]:
+                begin = stream.chunks[bisect_left(stream.chunks, place, key=lambda c: c[1])][0]
+                file.seek(begin)
+                pieces.append(self.unpack(file.read(place - begin), header, 0.0)[0])
+        skipped = ends[first - 1][1] if first else 0
+        return np.concatenate(pieces)[start - skipped : stop - skipped].T
+
+    def unpack(self, chunk: bytes, header: Header, last_stamp: float) -> tuple[np.ndarray, Times]:
+        """One chunk as (samples, channels) and timestamps. Raises one of `DAMAGE`."""
+        values, stamps, end = _samples(chunk, header, last_stamp)
+        if end > len(chunk) or (end < len(chunk) and (any(chunk[end:]) or not self._repairs)):
+            raise ValueError("the samples do not fill their chunk")
+        if end < len(chunk):
+            self._warn(f'has padding after the samples of "{header.name}"')
+        if self._repairs and (absent := np.isnan(stamps)).any() and (last_stamp or not absent[0]):
+            self._warn(f'has samples with no valid stamp in "{header.name}", which were deduced')
+            known = np.maximum.accumulate(np.where(absent, -1, np.arange(len(stamps))))
+            since_s = (np.arange(len(stamps)) - known) / (header.rate_hz or np.inf)
+            stamps = np.append(stamps, last_stamp)[known] + since_s
+        if not are_plausible(stamps):
+            raise ValueError("not timestamps")
+        return values, stamps
+
     def _chunks(self, stream_id: int) -> Iterator[tuple[np.ndarray, Times]]:
         stream = self.streams[stream_id]
         header = stream.header
@@ -72,8 +118,8 @@ class XdfFile:
             for start, stop in stream.chunks:
                 file.seek(start)
                 try:
-                    values, stamps = _samples(file.read(stop - start), header, last_stamp)
-                except _DAMAGE:
+                    values, stamps = self.unpack(file.read(stop - start), header, last_stamp)
+                except DAMAGE:
                     damaged += 1
                     continue
                 if len(stamps):
@@ -103,17 +149,33 @@ class XdfFile:
                 released = position
             try:
                 size, start = _length(content, position)
-                if size < 2 or start + size > len(content):
+                stop = start + size
+                if self._repairs and not (size >= 2 and _begins_chunk(content, stop)):
+                    stop = self._true_end(content, start) or stop
+                if stop < start + 2 or stop > len(content):
                     raise ValueError("the chunk does not fit in the file")
-                self._note_chunk(content, start, start + size)
-                position = start + size
-            except _DAMAGE:
+                self._note_chunk(content, start, stop)
+                self.whole_bytes = position = stop
+            except DAMAGE:
+                self._damaged = True
                 boundary = content.find(BOUNDARY, position + 1)
                 if boundary < 0:
                     self._warn(f"is cut short or damaged at byte {position}; the rest is missing")
                     return
                 self._warn(f"is damaged from byte {position} to {boundary}; that part is left out")
                 position = boundary + len(BOUNDARY)
+
+    def _true_end(self, content: mmap.mmap, start: int) -> int | None:
+        """Where a chunk ends by its content, if another begins there. Some writers miscount."""
+        with suppress(*DAMAGE):
+            tag, stream_id = struct.unpack_from("<HI", content, start)
+            header = self.streams[stream_id].header
+            if tag in (Tag.SAMPLES, Tag.CLOCK_OFFSET):
+                end = _samples_end(content, start + 6, header) if tag == Tag.SAMPLES else start + 22
+                if _begins_chunk(content, end):
+                    self._warn(f'misstates the length of chunks of "{header.name}"')
+                    return end
+        return None
 
     def _note_chunk(self, content: mmap.mmap, start: int, stop: int) -> None:
         (tag,) = struct.unpack_from("<H", content, start)
@@ -124,9 +186,10 @@ class XdfFile:
         if tag == Tag.STREAM_HEADER:
             self._note_header(stream_id, content, start, stop)
         elif (stream := self.streams.get(stream_id)) is None:
+            self._damaged = True
             self._warn("has data of a stream that it does not describe, left out")
         elif tag == Tag.SAMPLES:
-            stream.chunks.append((start, stop))
+            self._note_samples(stream_id, content, start, stop)
         elif tag == Tag.CLOCK_OFFSET:
             if stop - start != 16:
                 raise ValueError("not a clock offset")
@@ -134,14 +197,18 @@ class XdfFile:
         else:
             stream.closed = True
 
+    def _note_samples(self, stream_id: int, content: mmap.mmap, start: int, stop: int) -> None:
+        self.streams[stream_id].chunks.append((start, stop))
+
     def _note_header(self, stream_id: int, content: mmap.mmap, start: int, stop: int) -> None:
         self._described += 1
         try:
             check_header_size(stop - start)
             # Programs on Windows write "µV" in their code page, though XDF asks for UTF-8.
             xml = with_legacy_bytes(content[start:stop].decode(errors="surrogateescape"))
-            header = parse_header(xml)
+            header = parse_header(xml, self._warn if self._repairs else None)
         except ValueError as error:
+            self._damaged = True
             self._warn(f"has a damaged stream, left out: {error}")
         else:
             self.streams.setdefault(stream_id, IndexedStream(header))
@@ -167,8 +234,28 @@ def _length(content: bytes | mmap.mmap, position: int) -> tuple[int, int]:
     return int.from_bytes(content[position + 1 : stop], "little"), stop
 
 
-def _samples(chunk: bytes, header: Header, last_stamp: float) -> tuple[np.ndarray, Times]:
-    """One chunk as (samples, channels) and timestamps."""
+def _begins_chunk(content: mmap.mmap, position: int) -> bool:
+    """Or is the file's end."""
+    if position >= len(content):
+        return position == len(content)
+    tag = position + 1 + content[position]
+    return content[position] in (1, 4, 8) and content[tag : tag + 2] in _TAGS
+
+
+def _samples_end(content: mmap.mmap, position: int, header: Header) -> int:
+    count, position = _length(content, position)
+    size = 0 if header.format == "string" else stamped_sample(header).itemsize - 9
+    for _ in range(count):
+        if content[position] not in (0, 8):
+            raise ValueError("not a sample")
+        position += 1 + content[position] + size
+        for _ in () if size else header.channels:
+            position = sum(_length(content, position))
+    return position
+
+
+def _samples(chunk: bytes, header: Header, last_stamp: float) -> tuple[np.ndarray, Times, int]:
+    """One chunk as (samples, channels) and timestamps, and where they end."""
     count, position = _length(chunk, 0)
     channels = len(header.channels)
     if count * (1 + channels) > len(chunk):
@@ -177,7 +264,7 @@ def _samples(chunk: bytes, header: Header, last_stamp: float) -> tuple[np.ndarra
         layout = stamped_sample(header)
         if position + count * layout.itemsize == len(chunk):
             samples = np.frombuffer(chunk, layout, count, position)
-            return samples["values"], _plausible(samples["stamp"])
+            return samples["values"], samples["stamp"], len(chunk)
 
     values = np.empty((count, channels), NUMERIC_FORMATS.get(header.format, object))
     stamps = np.empty(count)
@@ -197,13 +284,19 @@ def _samples(chunk: bytes, header: Header, last_stamp: float) -> tuple[np.ndarra
         else:
             values[sample] = np.frombuffer(chunk, values.dtype, channels, position)
             position += channels * values.itemsize
-    if position != len(chunk):
-        raise ValueError("the samples do not fill their chunk")
-    return values, _plausible(stamps)
+    return values, stamps, position
 
 
-def _plausible(stamps: Times) -> Times:
+def are_plausible(stamps: Times) -> bool:
     """Even Unix time in microseconds stays below this limit."""
-    if not (np.abs(stamps) < 1e17).all():
-        raise ValueError("not timestamps")
-    return stamps
+    return bool((np.abs(stamps) < 1e17).all())
+
+
+def read_headers(path: Path, repairs: bool = True) -> XdfFile:
+    """A file of which only the streams' headers are kept, however long it is."""
+    return _Headers(path, repairs)
+
+
+class _Headers(XdfFile):
+    def _note_samples(self, stream_id: int, content: mmap.mmap, start: int, stop: int) -> None:
+        pass

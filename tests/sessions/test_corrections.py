@@ -96,7 +96,7 @@ def test_a_file_with_any_value_is_read_or_refused_and_kept(session, key, value):
 
 
 def test_a_newer_file_asks_for_a_newer_premotor(session):
-    corrections_path(session, 1).write_text('{"format": "premotor-corrections", "version": 2}')
+    corrections_path(session, 1).write_text('{"format": "premotor-corrections", "version": 3}')
     with pytest.raises(InputError, match="Update Premotor"):
         load_corrections(session, 1)
 

@@ -47,10 +47,10 @@ def test_a_manifest_saved_by_notepad_reads_the_same(session, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "version 2.*Update Premotor"),
-        ('"version": 1', '"version": "1"', "no valid format version"),
-        ('"version": 1', '"version": true', "no valid format version"),
-        ('"version": 1,', "", "no valid format version"),
+        ('"version": 2', '"version": 3', "version 3.*Update Premotor"),
+        ('"version": 2', '"version": "1"', "no valid format version"),
+        ('"version": 2', '"version": true', "no valid format version"),
+        ('"version": 2,', "", "no valid format version"),
         ("premotor-session", "premotor-decoder", "not a Premotor session"),
         ('"P01"', "1", "damaged.*participant"),
         ('"emg"', '"ecg"', "damaged.*role"),

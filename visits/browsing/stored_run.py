@@ -34,7 +34,7 @@ class Decoded:
 
 
 class StoredRun:
-    """Its cache is named after the file's size and age, so a changed file starts afresh."""
+    """Its cache is named after the file's size and age, and its mends: a change starts afresh."""
 
     def __init__(self, session: Session, number: int) -> None:
         self.session, self.number = session, number
@@ -42,7 +42,9 @@ class StoredRun:
         self.file = session.run_path(number)
         with explained(f'read "{self.file}"'):
             state = self.file.stat()
-        self.folder = run_folder(self.file.resolve(), state.st_size, state.st_mtime_ns, self.run)
+        # Its fields hold the mends, but not whether it is set aside, which changes no index.
+        facts = state.st_size, state.st_mtime_ns, vars(self.run)
+        self.folder = run_folder(self.file.resolve(), *facts)
         self.index_folder = self.folder / "index"
         mark_used(self.folder)
 

@@ -81,7 +81,7 @@ def test_a_long_run_with_jitter_gaps_and_a_clock_reset_is_corrected_in_pieces(
 
 
 def test_a_stream_in_unix_time_and_a_trigger_line(tmp_path, monkeypatch):
-    monkeypatch.setattr(indexing, "_MARKER_PIECE", 1010)
+    monkeypatch.setattr("premotor.sessions.sources._PIECE_VALUES", 2020)
     line = Header("Line", "Markers", 1000.0, "int16", (Channel("code", Role.OTHER, ""),))
     with XdfWriter(tmp_path / "odd.xdf") as writer:
         for header in (AMPLIFIER, line, marker_header("Phone")):
