@@ -40,8 +40,7 @@ def write_run(run: OpenRun, target: Path, progress: Progress = silent) -> None:
                 for start in range(0, len(times), _CHUNK_SAMPLES):
                     part = slice(start, start + _CHUNK_SAMPLES)
                     writer.add_samples(key, values[:, part], times[part])
-        if run.markers:
-            markers = run.marker_stream()
+        for markers in run.marker_streams():
             key = writer.add_stream(markers.header)
             writer.add_clock_offset(key, float(markers.times[0]), 0.0)
             writer.add_samples(key, markers.values, markers.times)

@@ -50,8 +50,12 @@ _UNIT_SPELLINGS = {
     "uv": "µV",
     "µv".casefold(): "µV",
     "microvolt": "µV",
+    "microv": "µV",
+    "mcv": "µV",
+    "muv": "µV",
     "mv": "mV",
     "millivolt": "mV",
+    "milliv": "mV",
     "v": "V",
     "volt": "V",
     # MNE-LSL gives the power of ten.
@@ -100,14 +104,20 @@ def standard_unit(spelling: str) -> str:
     return _UNIT_SPELLINGS.get(spelling.strip().casefold().removesuffix("s"), spelling.strip())
 
 
+def _microvolts(unit: str) -> float | None:
+    found = re.fullmatch(r"(?:(\d+\.?\d*(?:e[+-]?\d\d?)?) )?([nµm]?V)", unit)
+    return float(found[1] or 1) * _MICROVOLTS_PER_UNIT[found[2]] if found else None
+
+
 def is_voltage(unit: str) -> bool:
-    return unit in _MICROVOLTS_PER_UNIT
+    """Also with a factor, as in "0.1 µV" for the counts of a converter."""
+    return _microvolts(unit) is not None
 
 
 def microvolt_scales(channels: Iterable[Channel]) -> Floats:
     """(channels, 1) factors to µV. A channel with no known voltage unit keeps its numbers."""
     scales = [
-        _MICROVOLTS_PER_UNIT.get(channel.unit, 1.0) if channel.role in VOLTAGE_ROLES else 1.0
+        (_microvolts(channel.unit) or 1.0) if channel.role in VOLTAGE_ROLES else 1.0
         for channel in channels
     ]
     return np.array(scales, dtype=np.float64).reshape(-1, 1)

@@ -1,7 +1,7 @@
 """What every reader gives: a run whose samples stay on disk until a piece is asked for."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ...signals.arrays import Times
 from ..header import Header, marker_header
 from ..recording import Event, Recording, Stream
+from .history import RunHistory
 
 Piece = tuple[np.ndarray, Times]
 """(channels, samples) in the channels' own units, and their times on the file's clock."""
@@ -20,6 +21,13 @@ def piece_spans(samples: int, channels: int) -> Iterator[tuple[int, int]]:
     """The starts and stops that cut a signal into pieces of a few MB."""
     length = max(1, _PIECE_VALUES // (channels + 1))
     return ((start, min(samples, start + length)) for start in range(0, samples, length))
+
+
+@dataclass(frozen=True)
+class OwnEvent(Event):
+    """A marker of one of Premotor's own streams."""
+
+    header: Header
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,7 @@ class OpenRun:
     markers: tuple[Event, ...] = ()
     warnings: tuple[str, ...] = ()
     name: str = ""
+    history: RunHistory = field(default_factory=RunHistory)
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
@@ -73,7 +82,7 @@ class OpenRun:
     def headers(self) -> dict[int, Header]:
         """By stream id: the signals, and after them any markers."""
         headers = [signal.header for signal in self.signals]
-        headers += [marker_header(f"{self.name} markers")] * bool(self.markers)
+        headers += [stream.header for stream in self.marker_streams()]
         return dict(enumerate(headers, 1))
 
     @property
@@ -81,14 +90,22 @@ class OpenRun:
         last = max(signal.time_of(signal.samples - 1) for signal in self.signals)
         return last - min(signal.time_of(0) for signal in self.signals)
 
-    def marker_stream(self) -> Stream:
-        markers = sorted(self.markers, key=lambda marker: marker.time)
-        labels = np.array([[m.label.encode(errors="replace") for m in markers]], dtype=object)
-        header = marker_header(f"{self.name} markers")
-        return Stream(header, labels, np.array([marker.time for marker in markers]))
+    def marker_streams(self) -> list[Stream]:
+        groups: dict[Header, list[Event]] = {}
+        usual = marker_header(f"{self.name} markers")
+        for marker in sorted(self.markers, key=lambda marker: marker.time):
+            header = marker.header if isinstance(marker, OwnEvent) else usual
+            groups.setdefault(header, []).append(marker)
+        return [
+            Stream(
+                header,
+                np.array([[m.label.encode(errors="replace") for m in group]], dtype=object),
+                np.array([marker.time for marker in group]),
+            )
+            for header, group in groups.items()
+        ]
 
     def load(self, most_s: float | None = None) -> Recording:
         """With the file's own stamps. `most_s` shortens the signals, but not the markers."""
-        streams = [signal.load(most_s) for signal in self.signals]
-        streams += [self.marker_stream()] if self.markers else []
+        streams = [signal.load(most_s) for signal in self.signals] + self.marker_streams()
         return Recording(dict(enumerate(streams, 1)), self.warnings)

@@ -45,6 +45,8 @@ def test_labels_are_found_in_any_usual_spelling(wanted, names, row):
         ("nV", 1e-3),
         ("0", 1e6),
         ("counts", 1),
+        ("microV", 1),
+        ("0.5 mV", 500),
     ],
 )
 def test_voltages_are_scaled_to_microvolts(spelling, scale):
