@@ -10,7 +10,7 @@ from ..models.runs import channel_rows
 from ..models.stored.decoder import Decoder, same_rate
 from ..signals.arrays import Signal, Times
 from ..signals.channels import Role, find_label, rows_with
-from ..signals.errors import InputError
+from ..signals.errors import InputError, listed
 from ..signals.muscles import Muscles, RestingLevels
 from ..signals.onsets import MIN_RATE_HZ
 from ..streams.discovery import Source
@@ -63,6 +63,9 @@ class Inputs:
     def __init__(self, decoder: Decoder, sources: Sequence[Source], resting: RestingLevels) -> None:
         eeg, self._rows = decoder_input(decoder, sources)
         self._eeg, *self._emg = open_inlets([eeg, *emg_sources(sources)])
+        self._decoder, self._rate_hz = decoder, eeg.header.rate_hz
+        self._sources = {inlet: inlet.source for inlet in (self._eeg, *self._emg)}
+        self._doubt: str | None = None
         self.muscles = Muscles(resting)
         self._emg_until: dict[int, float] = {}
         for index, inlet in enumerate(self._emg):
@@ -71,6 +74,36 @@ class Inputs:
     def pull_eeg(self, wait_s: float, least: int) -> tuple[Signal, Times]:
         chunk, times = self._eeg.pull(wait_s, least)
         return chunk[self._rows], times
+
+    def changes(self) -> list[str]:
+        """Sentences on each stream that has just come back with another description."""
+        changed = [inlet for inlet, source in self._sources.items() if inlet.source is not source]
+        found = []
+        for inlet in changed:
+            self._sources[inlet] = inlet.source
+            found += filter(None, [inlet.change])
+        if self._eeg in changed:
+            found.append(self._outlook())
+        return list(dict.fromkeys(found))
+
+    def doubts(self) -> list[str]:
+        """What has just become doubtful about the EEG's clock."""
+        before, self._doubt = self._doubt, self._eeg.clock_doubt
+        return [self._doubt] if self._doubt and self._doubt != before else []
+
+    def _outlook(self) -> str:
+        lacking = [
+            name
+            for name, row in zip(self._decoder.channels, self._rows, strict=True)
+            if row in self._eeg.missing_rows
+        ]
+        if self._eeg.header.rate_hz != self._rate_hz:
+            need = f"{self._rate_hz:g} Hz"
+        elif lacking:
+            need = listed(lacking)
+        else:
+            return "The decoder has found its channels by name. Check the traces before you arm it."
+        return f"The decoder needs {need}, and decides nothing until the amplifier is set back."
 
     def pull_emg(self) -> float | None:
         """Feeds `muscles`. Returns the time up to which a movement would have been seen, if any."""

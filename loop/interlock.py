@@ -8,6 +8,7 @@ import numpy as np
 
 from ..models.chain.decisions import Decisions
 from ..signals.arrays import Mask, Signal, Times
+from ..signals.bridging import Bridge
 from ..signals.errors import listed
 from ..signals.streaming import FlatWatch
 
@@ -29,6 +30,7 @@ class Interlock:
         self._channels, self._rate_hz = channels, rate_hz
         self._settle_s, self._max_delay_s = settle_s, max_delay_s
         self._mean = np.full(len(channels), np.nan)
+        self._bridge = Bridge(len(channels), rate_hz)
         self._flat = FlatWatch(len(channels), round(_FLAT_S * rate_hz))
         self._newest = self._decided = self._spoiled_until = -math.inf
         self._spoiled_by = ""
@@ -41,6 +43,8 @@ class Interlock:
         if len(decisions.times):
             self._decided = float(decisions.times[-1])
             self._held = bool(np.isnan(decisions.probabilities[0]).any())
+        # A bridged sample repeats the last, which is no sign of a flat channel.
+        arrived, chunk = chunk[:, np.isfinite(chunk).all(axis=0)], self._bridge.push(chunk)
         lowest, highest = chunk.min(axis=1), chunk.max(axis=1)
         missing = ~(np.isfinite(lowest) & np.isfinite(highest))
         with np.errstate(invalid="ignore"):
@@ -50,7 +54,7 @@ class Interlock:
             weight = 1 - math.exp(-len(times) / self._rate_hz / _MEAN_S)
             self._mean = np.where(jumped, chunk[:, -1], mean + weight * (middle - mean))
         self._spoil(jumped, f"jumped by more than {_JUMP_UV:g} µV")
-        if self._flat.push(chunk).any():
+        if self._flat.push(arrived).any():
             self._spoil(self._flat.culprits, "went flat")
         self._spoil(missing, "had missing samples")
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 import serial
 
 from ..signals.errors import InputError
+from ..streams.outlet import now as clock
 
 _PULSE_S = 0.01
 _SENT_WITHIN_S = 0.1
@@ -28,6 +29,8 @@ class SerialLine:
                 self._line = serial.Serial(
                     self.port, self._baud, write_timeout=_SENT_WITHIN_S, exclusive=True
                 )
+            # A trigger box may idle with every line high, and its first pulse would have no edge.
+            self._write(0, clock())
 
     def pulse(self, code: int, now: float) -> None:
         self._write(code, now)

@@ -8,6 +8,7 @@ from ..sessions.header import NUMERIC_FORMATS, Header
 from ..signals.arrays import Signal
 from ..signals.channels import Role
 from ..signals.electrodes import inspect
+from ..signals.errors import counted
 from ..signals.quantities import size
 
 _PLANNED_S = 3600
@@ -36,15 +37,24 @@ def disk_caution(folder: Path, headers: Sequence[Header]) -> str | None:
     return f"The disk has {size(free)} free, enough for {free / bytes_per_s / 60:.0f} min."
 
 
-def unit_caution(name: str, role: Role, raw_uv: Signal, rate_hz: float) -> str | None:
+def unit_caution(
+    name: str, role: Role, raw_uv: Signal, rate_hz: float, remedy: str = "Check its unit in Set up."
+) -> str | None:
     if role not in (Role.EEG, Role.EMG) or raw_uv.shape[1] < rate_hz:
         return None
     if (amplitude_uv := inspect(raw_uv, rate_hz, role).implausible_uv) is None:
         return None
     return (
         f'The {role.caption} of "{name}" measures about {amplitude_uv:.2g} µV, which is '
-        "implausible. Check its unit in Set up."
+        f"implausible. {remedy}"
     )
+
+
+def loss_caution(name: str, lost: int, received: int) -> str | None:
+    if not lost:
+        return None
+    share = f"{100 * lost / (lost + received):.2g} %"
+    return f'"{name}" lost {counted(lost, "sample")} ({share}), as its packet counter shows.'
 
 
 def rate_caution(header: Header, true_rate_hz: float | None) -> str | None:

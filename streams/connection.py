@@ -13,18 +13,23 @@ from ..signals.errors import InputError
 from .discovery import PATIENCE_S
 
 _PULL_SAMPLES = 1024
+_RECOVERY_S = 0.8
+"""liblsl looks around for a second before it moves to another outlet."""
 
 
 class Connection:
     """Receives every sample pushed from the moment that it exists. Opening blocks."""
 
-    def __init__(self, info: pylsl.StreamInfo, buffer_s: int, recover: bool) -> None:
-        """Without `recover`, liblsl drops what is still unread when the outlet goes. With it,
-        liblsl says nothing, and attaches itself to any outlet with the same source id."""
+    def __init__(self, info: pylsl.StreamInfo, buffer_s: int) -> None:
+        """Without recovery, liblsl drops what is still unread when the outlet goes. With it,
+        liblsl moves to any outlet with the same source id, whatever its labels and rate. So
+        recovery is on, and what comes from another outlet is never passed on."""
+        recover = bool(info.source_id())
         self.uid = info.uid()
         self.lost = False
         """The outlet is known to be gone. A regular stream may just fall silent instead."""
-        self._channels = info.channel_count()
+        self._channels, self._is_regular = info.channel_count(), info.nominal_srate() > 0
+        self._drained, self._newest = time.monotonic(), np.nan
         self._inlet = pylsl.StreamInlet(info, buffer_s, recover=recover, as_numpy=True)
         # Reused, because fresh memory for each pull costs more than the pull.
         sample_type = self._inlet.np_dtype
@@ -33,12 +38,12 @@ class Connection:
         )
         # Silence says nothing of a marker stream, so a second inlet watches for its end.
         self._sentinel = None
-        if recover and not info.nominal_srate():
+        if recover and not self._is_regular:
             self._sentinel = pylsl.StreamInlet(info, 1, recover=False, as_numpy=True)
         try:
             for inlet in filter(None, (self._inlet, self._sentinel)):
-                self.xml = inlet.info(PATIENCE_S).as_xml()
                 inlet.open_stream(PATIENCE_S)
+                self.xml = inlet.info(PATIENCE_S).as_xml()
             self._offset_s = self._inlet.time_correction(PATIENCE_S)
         except (LostError, LslTimeoutError) as error:
             raise InputError(
@@ -48,7 +53,7 @@ class Connection:
 
     def clock_offset(self) -> float:
         with suppress(LostError, LslTimeoutError):
-            self._offset_s = self._inlet.time_correction(0.0)
+            self._offset_s = self._offset_s if self.lost else self._inlet.time_correction(0.0)
         return self._offset_s
 
     def has_samples(self) -> bool:
@@ -56,6 +61,31 @@ class Connection:
 
     def pull(self, wait_s: float, least: int = 1) -> tuple[np.ndarray, Times]:
         """All that has arrived as (channels, samples), untouched. Waits for `least` samples."""
+        if self.lost:
+            return np.empty((self._channels, 0)), np.empty(0)
+        drained, self._drained = self._drained, time.monotonic()
+        values, stamps = self._pull(wait_s, least)
+        # liblsl tells of a move only this way, and does so before the first new sample.
+        if self._inlet.was_clock_reset():
+            self.lost = True
+            own = self._before_the_move(stamps, time.monotonic() - drained)
+            values, stamps = values[:, :own], stamps[:own]
+        self._newest = stamps[-1] if len(stamps) else self._newest
+        return values, stamps
+
+    def close(self) -> None:
+        for inlet in filter(None, (self._inlet, self._sentinel)):
+            inlet.close_stream()
+        del self._inlet, self._sentinel
+
+    def _before_the_move(self, stamps: Times, unread_s: float) -> int:
+        """How many are from our own outlet: none, unless we were held up for the whole move."""
+        if not self._is_regular:
+            return len(stamps)
+        leaps = np.flatnonzero(np.abs(np.diff(stamps, prepend=self._newest)) > _RECOVERY_S)
+        return int(leaps[0]) if len(leaps) and unread_s > _RECOVERY_S else 0
+
+    def _pull(self, wait_s: float, least: int) -> tuple[np.ndarray, Times]:
         values, stamps = [], []
         try:
             while not stamps or len(stamps[-1]) == _PULL_SAMPLES:
@@ -77,8 +107,3 @@ class Connection:
         if not stamps:
             return np.empty((self._channels, 0)), np.empty(0)
         return np.concatenate(values).T, np.concatenate(stamps)
-
-    def close(self) -> None:
-        for inlet in filter(None, (self._inlet, self._sentinel)):
-            inlet.close_stream()
-        del self._inlet, self._sentinel

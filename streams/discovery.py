@@ -1,15 +1,18 @@
 """Finding LSL streams."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import pylsl
 
 from ..sessions.header import Header, parse_header
-from ..signals.channels import Channel, Role, find_label
+from ..signals.channels import Channel
 from ..signals.errors import InputError, listed
+from .description import difference
 
 PATIENCE_S = 6.0
 ROUND_S = 1.0
@@ -26,14 +29,29 @@ class Source:
     """With the names, roles and units that the user chose."""
     twins: frozenset[str] = field(default=frozenset(), compare=False)
     """The uids of other streams that cannot be told from it, and must not be taken for it."""
+    xml: str = field(default="", compare=False, repr=False)
+    """Its own description, word for word."""
+    cap: str = ""
+    """The cap that gave the channels their names."""
+
+    @cached_property
+    def announced(self) -> Header:
+        return parse_header(self.xml) if self.xml else self.header
 
     def with_channels(self, channels: Sequence[Channel]) -> "Source":
-        return replace(self, header=replace(self.header, channels=tuple(channels)))
+        return self.with_facts(channels=tuple(channels))
+
+    def with_facts(self, **facts: Any) -> "Source":
+        return replace(self, header=replace(self.header, **facts))
 
 
 def device(header: Header) -> tuple[str, str, str, int]:
-    """What stays the same when a stream's program is restarted."""
-    return header.name, header.type, header.source_id or header.hostname, len(header.channels)
+    return *sender(header), len(header.channels)
+
+
+def sender(header: Header) -> tuple[str, str, str]:
+    """What stays the same when a stream's program is restarted, whatever its settings."""
+    return header.name, header.type, header.source_id or header.hostname
 
 
 def announced(info: pylsl.StreamInfo) -> Header | None:
@@ -52,11 +70,32 @@ def resolve(uid: str, name: str) -> pylsl.StreamInfo:
     raise InputError(f'The stream "{name}" is gone. Check that its program is still running.')
 
 
+def comebacks(header: Header, but: Collection[str], least: int) -> list[pylsl.StreamInfo]:
+    """The streams from the same sender, but for those uids. Returns as soon as it has `least`."""
+    facts = {"name": header.name, "type": header.type, "source_id": header.source_id}
+    # LSL's queries have no way to escape a quote.
+    terms = [
+        f"normalize-space({key})=normalize-space('{text}')"
+        for key, text in facts.items()
+        if "'" not in text
+    ]
+    query = " and ".join([*terms, *(f"uid!='{uid}'" for uid in but)])
+    found = pylsl.resolve_bypred(query, least, ROUND_S)
+    return [info for info in found if (h := announced(info)) and sender(h) == sender(header)]
+
+
+def came_back(old: Source, new: Source) -> str | None:
+    """A sentence, if the restarted stream's description is not what it was."""
+    change = old.xml and new.xml and difference(old.xml, new.xml)
+    return f'"{new.header.name}" came back with {change}.' if change else None
+
+
 def describe(info: pylsl.StreamInfo) -> Source:
     """Ask the stream for its channels, which discovery alone does not give."""
     try:
         inlet = pylsl.StreamInlet(info, max_buflen=1, recover=False)
-        return Source(info.uid(), parse_header(inlet.info(timeout=3.0).as_xml()))
+        xml = inlet.info(timeout=3.0).as_xml()
+        return Source(info.uid(), parse_header(xml), xml=xml)
     except (RuntimeError, ValueError) as error:
         raise InputError(f'The stream "{info.name()}" cannot be read: {error}') from error
 
@@ -100,27 +139,6 @@ def find(names: Sequence[str]) -> list[Source]:
     return list({info.uid(): _with_twins(describe(info), present) for info in chosen}.values())
 
 
-def with_role(sources: Sequence[Source], labels: Sequence[str], role: Role) -> list[Source]:
-    """The same sources, with the named channels in `role`."""
-    sources = list(sources)
-    for label in labels:
-        index, row = locate(sources, label)
-        channels = list(sources[index].header.channels)
-        channels[row] = replace(channels[row], role=role)
-        sources[index] = sources[index].with_channels(channels)
-    return sources
-
-
-def locate(sources: Sequence[Source], label: str) -> tuple[int, int]:
-    """Which source has the channel, and in which row."""
-    names = [[channel.name for channel in source.header.channels] for source in sources]
-    for index, available in enumerate(names):
-        if (row := find_label(label, available)) is not None:
-            return index, row
-    everything = listed((name for available in names for name in available), most=16)
-    raise InputError(f'No chosen stream has a channel "{label}". They have {everything}.')
-
-
 def _spellings(info: pylsl.StreamInfo) -> tuple[str, ...]:
     name, kind, host = info.name(), info.type(), info.hostname()
     return name, info.source_id(), f"{name}/{kind}", f"{name}@{host}", f"{name}/{kind}@{host}"
@@ -129,7 +147,7 @@ def _spellings(info: pylsl.StreamInfo) -> tuple[str, ...]:
 def _with_twins(source: Source, present: Sequence[pylsl.StreamInfo]) -> Source:
     namesakes = (i for i in present if i.name() == source.header.name and i.uid() != source.uid)
     twins = (
-        i.uid() for i in namesakes if (h := announced(i)) and device(h) == device(source.header)
+        i.uid() for i in namesakes if (h := announced(i)) and sender(h) == sender(source.header)
     )
     return replace(source, twins=frozenset(twins))
 

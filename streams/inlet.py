@@ -5,41 +5,52 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pylsl
 
-from ..sessions.header import Header
+from ..sessions.header import Header, parse_header
 from ..sessions.recording import Event, Stream
 from ..signals.arrays import Signal, Times
-from ..signals.channels import microvolt_scales
 from ..signals.errors import InputError
+from .amplifiers.remembered import carried_over, comparable
 from .connection import Connection
-from .discovery import ROUND_S, Source, announced, device, resolve
+from .discovery import Source, came_back, comebacks, resolve
+from .foreign_clock import ForeignClock
 from .outlet import now
+from .reading import Reading
 
 SILENT_S = 1.25
 """Longer than the bursts of a Bluetooth amplifier, and short enough for an alarm within 2 s."""
-_FOREIGN_S = 86_400.0
-"""Stamps this far from the LSL clock are from another one, usually Unix time."""
-_UNIX_MATCH_S = 5.0
+_SEARCH_AFTER_S = 0.6
+
+
+@dataclass(frozen=True)
+class _Successor:
+    connection: Connection
+    source: Source
+    change: str | None
 
 
 class Inlet:
     """Receives every sample pushed from the moment that it exists. Opening may block."""
 
     def __init__(self, source: Source, buffer_s: int = 360) -> None:
-        self.source = source
         self._buffer_s = buffer_s
-        self._connection: Connection | None = self._connect(resolve(source.uid, source.header.name))
-        self.xml = self._connection.xml
-        self.heard = now()
+        connection = Connection(resolve(source.uid, source.header.name), buffer_s)
+        self._connection: Connection | None = connection
+        self._first = self.source = replace(source, xml=connection.xml)
+        """`source` is replaced when the stream comes back with another description."""
+        self.change: str | None = None
+        """A sentence on how the description last changed."""
+        self.heard = self._polled = now()
         """When a sample last came."""
-        self._uid, self._offset_s = source.uid, self._connection.clock_offset()
-        self._foreign_offset_s: float | None = None
-        self._scales = microvolt_scales(source.header.channels)
+        self._uid, self._offset_s = source.uid, connection.clock_offset()
+        self._clock, self._reading = ForeignClock(source.header), Reading(source.header)
+        self._rows: list[int] | None = None
         self._search: threading.Thread | None = None
-        self._successor: Connection | None = None
+        self._successor: _Successor | None = None
+        self._passed_over = 0
         self._closing = threading.Event()
 
     @property
@@ -49,33 +60,46 @@ class Inlet:
     @property
     def silent(self) -> bool:
         """It has stalled or vanished."""
-        if self._connection is None:
-            return True
-        rate_hz = self.header.rate_hz if self.header.is_signal else 0.0
-        return bool(rate_hz) and now() - self.heard > max(SILENT_S, 3 / rate_hz)
+        return self._quiet_for(SILENT_S)
+
+    @property
+    def missing_rows(self) -> list[int]:
+        """The rows of `pull` whose channels have gone."""
+        return [row for row, place in enumerate(self._rows or ()) if place < 0]
+
+    @property
+    def clock_doubt(self) -> str | None:
+        return self._clock.doubt
 
     def clock_offset(self) -> float:
         """What to add to the stream's stamps to get this computer's LSL time."""
         if self._connection:
             self._offset_s = self._connection.clock_offset()
-        return self._offset_s if self._foreign_offset_s is None else self._foreign_offset_s
+        return self._offset_s if self._clock.offset_s is None else self._clock.offset_s
 
     def pull_raw(self, wait_s: float = 0.0, least: int = 1) -> tuple[np.ndarray, Times]:
-        """All that has arrived as (channels, samples), untouched. Waits for `least` samples."""
+        """All that has arrived as (channels, samples), untouched. Waits for `least` samples.
+
+        They are as `source` describes them once this returns.
+        """
+        earliest, self._polled = self._polled, now()
         if self._connection:
             values, stamps = self._connection.pull(wait_s, least)
         else:
-            values, stamps = np.empty((len(self.header.channels), 0)), np.empty(0)
+            values, stamps = np.empty(0), np.empty(0)
             time.sleep(wait_s)
         if len(stamps):
             self.heard = now()
             self.clock_offset()
-            self._recognise_clock(float(stamps[-1]))
-        elif self._connection and self._connection.lost:
+            self._clock.push(stamps, self._offset_s, earliest, self.heard)
+            if self._successor and not (self._connection and self._connection.lost):
+                self._follow_restart(may_switch=False)
+            return values, stamps
+        if self._connection and self._connection.lost:
             _discard(self._connection)
             self._connection = None
-        self._follow_restart()
-        return values, stamps
+        self._follow_restart(may_switch=True)
+        return np.empty((len(self.header.channels), 0)), stamps
 
     def pull_stamped(self, wait_s: float = 0.0, least: int = 1) -> tuple[np.ndarray, Times]:
         """Without the samples whose stamp is no number, which every check of age would pass."""
@@ -84,10 +108,21 @@ class Inlet:
         return (values, stamps) if stamped.all() else (values[:, stamped], stamps[stamped])
 
     def pull(self, wait_s: float = 0.0, least: int = 1) -> tuple[Signal, Times]:
-        """Numbers, with voltages in µV, at the times when they were measured."""
+        """Voltages in µV at the times when they were measured, and NaN for lost samples.
+
+        Each row stays the channel that it was at the opening, or is NaN if that has gone.
+        Nothing comes while the stream has another rate.
+        """
         values, stamps = self.pull_stamped(wait_s, least)
-        times = stamps + self.clock_offset() - self.header.delay_s
-        return np.ascontiguousarray(values * self._scales), times
+        first = self._first.header
+        if (self.header.rate_hz, self.header.is_markers) != (first.rate_hz, first.is_markers):
+            return np.empty((len(first.channels), 0)), np.empty(0)
+        chunk, times = self._reading.signal(
+            values, stamps + self.clock_offset() - self.header.delay_s
+        )
+        if self._rows is not None:
+            chunk = np.vstack([chunk, np.full(len(times), np.nan)])[self._rows]
+        return chunk, times
 
     def pull_events(self, wait_s: float = 0.0) -> list[Event]:
         values, stamps = self.pull_raw(wait_s)
@@ -98,55 +133,71 @@ class Inlet:
         self._closing.set()
         if self._search:
             self._search.join()
-        for connection in filter(None, (self._connection, self._successor)):
+        successor = self._successor and self._successor.connection
+        for connection in filter(None, (self._connection, successor)):
             connection.close()
         self._connection = self._successor = None
 
-    def _connect(self, info: pylsl.StreamInfo) -> Connection:
-        return Connection(info, self._buffer_s, bool(info.source_id()) and not self.source.twins)
+    def _quiet_for(self, seconds: float) -> bool:
+        if self._connection is None:
+            return True
+        rate_hz = self.header.rate_hz if self.header.is_signal else 0.0
+        return bool(rate_hz) and now() - self.heard > max(seconds, 3 / rate_hz)
 
-    def _recognise_clock(self, stamp: float) -> None:
-        """LSL's offsets know only LSL clocks. Any other is tied to the samples' arrival."""
-        arrival_offset_s = self.heard - stamp
-        if not abs(arrival_offset_s - self._offset_s) > _FOREIGN_S:
-            self._foreign_offset_s = None
-        elif self._foreign_offset_s is None:
-            is_unix = abs(time.time() - stamp) < _UNIX_MATCH_S
-            self._foreign_offset_s = now() - time.time() if is_unix else arrival_offset_s
-
-    def _follow_restart(self) -> None:
+    def _follow_restart(self, may_switch: bool) -> None:
         if self._search and self._search.is_alive():
             return
-        successor, self._successor = self._successor, None
-        if successor and self.silent:
-            if self._connection:
-                _discard(self._connection)
-            self._connection, self._uid = successor, successor.uid
-        elif successor:
-            _discard(successor)
-        elif self.silent and not self.header.origin:
+        if successor := self._successor:
+            if not may_switch:
+                self._successor = None
+                _discard(successor.connection)
+            elif self.silent:
+                self._successor = None
+                self._switch_to(successor)
+        elif self._quiet_for(_SEARCH_AFTER_S) and not self.header.origin:
             self._search = threading.Thread(target=self._find_successor, daemon=True)
             self._search.start()
 
-    def _find_successor(self) -> None:
-        """The same device under a new uid. A signal must also be sending."""
-        for info in pylsl.resolve_streams(ROUND_S):
-            header = announced(info)
-            same = header and (*device(header), header.format, header.rate_hz) == self._identity()
-            stalled = info.uid() == self._uid and self._connection is not None
-            if not same or stalled or info.uid() in self.source.twins or self._closing.is_set():
-                continue
-            with suppress(InputError):
-                successor = self._connect(info)
-                if self.header.is_signal and not successor.has_samples():
-                    self._closing.wait(SILENT_S)
-                if not self.header.is_signal or successor.has_samples():
-                    self._successor = successor
-                    return
-                successor.close()
+    def _switch_to(self, successor: _Successor) -> None:
+        if self._connection:
+            _discard(self._connection)
+        self._connection, self._uid = successor.connection, successor.connection.uid
+        if successor.change:
+            self.source, self.change = successor.source, successor.change
+            known = comparable(self._first, self.source)
+            rows = {c.name: row for row, c in enumerate(self.header.channels) if known}
+            self._rows = [rows.get(channel.name, -1) for channel in self._first.header.channels]
+        self._clock, self._reading = ForeignClock(self.header), Reading(self.header)
 
-    def _identity(self) -> tuple[object, ...]:
-        return *device(self.header), self.header.format, self.header.rate_hz
+    def _find_successor(self) -> None:
+        """The same sender under a new uid. A signal must also be sending."""
+        but = {*self._first.twins, self._uid if self._connection else ""}
+        found = comebacks(self._first.announced, but, self._passed_over + 1)
+        self._passed_over = len(found)
+        for info in found:
+            if self._closing.is_set():
+                return
+            with suppress(InputError):
+                connection = Connection(info, self._buffer_s)
+                if self._is_sending(connection) and (successor := self._examined(connection)):
+                    self._successor, self._passed_over = successor, 0
+                    return
+                connection.close()
+
+    def _is_sending(self, connection: Connection) -> bool:
+        end = now() + SILENT_S
+        while self.header.is_signal and not connection.has_samples():
+            if self._closing.wait(0.02) or now() > end:
+                return False
+        return True
+
+    def _examined(self, connection: Connection) -> _Successor | None:
+        try:
+            new = Source(connection.uid, parse_header(connection.xml), xml=connection.xml)
+        except ValueError:
+            return None
+        change = came_back(self.source, new)
+        return _Successor(connection, carried_over(self._first, new), change)
 
 
 def _discard(connection: Connection) -> None:

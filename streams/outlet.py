@@ -12,6 +12,9 @@ from ..sessions.header import Header, description
 from ..signals.arrays import Times
 from .discovery import Source
 
+OWN_ID = "premotor-"
+"""How the source ids of Premotor's own streams begin."""
+
 
 def now() -> float:
     """This computer's LSL clock."""
@@ -19,9 +22,9 @@ def now() -> float:
 
 
 class Outlet:
-    def __init__(self, header: Header) -> None:
-        # A fresh source id, so that no inlet mistakes a later stream for this one come back.
-        self.header = replace(header, source_id=f"premotor-{uuid.uuid4().hex[:12]}")
+    def __init__(self, header: Header, device: str = "") -> None:
+        """Only a later stream of the same `device` is taken for this one come back."""
+        self.header = replace(header, source_id=OWN_ID + (device or uuid.uuid4().hex[:12]))
         info = pylsl.StreamInfo(
             header.name or "unnamed",
             header.type,
@@ -32,7 +35,8 @@ class Outlet:
         )
         _copy_children(description(header), info.desc())
         self._outlet = pylsl.StreamOutlet(info)
-        self.source = Source(self._outlet.get_info().uid(), self.header)
+        published = self._outlet.get_info()
+        self.source = Source(published.uid(), self.header, xml=published.as_xml() if device else "")
 
     def push(self, values: np.ndarray, times: Times) -> None:
         """`values` is (channels, samples)."""

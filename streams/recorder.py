@@ -1,20 +1,23 @@
 """Appending live streams to an XDF file, and holding them while the disk refuses."""
 
 from collections import deque
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from ..sessions.header import Origin, marker_header
+from ..sessions.documents import unused_path
+from ..sessions.header import Header, Origin, marker_header
 from ..sessions.xdf.writer import XdfWriter
 from ..signals.arrays import Times
+from ..signals.errors import InputError
 from ..signals.gaps import gap_limit_s
 from .discovery import Source
 from .inlet import Inlet, open_inlets
 from .outlet import now
+from .reading import Losses
 
 GAPS = marker_header("Premotor gaps", Origin.RECORDER)
 HELD_BYTES = 500_000_000
@@ -24,12 +27,20 @@ _CLOCK_JUMP_S = 0.05
 _CHUNK_OVERHEAD = 600
 """The memory that a held chunk takes beside its arrays."""
 
+Sequel = Callable[[Mapping[int, Header], str], AbstractContextManager[Path]]
+"""Given the streams and why they need a new file: its path. The block makes the file."""
+
 
 @dataclass(frozen=True)
 class StreamCount:
     name: str
     samples: int
     silent: bool
+    lost: int = 0
+    """Samples, by its packet counter."""
+    changes: tuple[str, ...] = ()
+    """How it came back with another description, each time."""
+    clock_doubt: str | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +61,9 @@ class _Chunk:
     stamps: Times
     offset_s: float
     arrived: float
+    source: Source | None = None
+    """What describes the samples."""
+    change: str = ""
 
     @property
     def size(self) -> int:
@@ -59,6 +73,10 @@ class _Chunk:
 @dataclass
 class _Track:
     inlet: Inlet
+    source: Source
+    losses: Losses
+    changes: tuple[str, ...] = ()
+    lost_before: int = 0
     samples: int = 0
     last_stamp: float | None = None
     silent_since: float | None = None
@@ -67,13 +85,26 @@ class _Track:
 class Recorder:
     def __init__(self, sources: Sequence[Source], path: Path, held_bytes: int = HELD_BYTES) -> None:
         """Connects first, so that no file is made if a stream cannot be opened."""
-        self._tracks = {key: _Track(inlet) for key, inlet in enumerate(open_inlets(sources), 1)}
-        self.headers = {key: track.inlet.header for key, track in self._tracks.items()}
+        self._tracks = {
+            key: _Track(inlet, inlet.source, Losses(inlet.header))
+            for key, inlet in enumerate(open_inlets(sources), 1)
+        }
+        self.sequel: Sequel = lambda *_: nullcontext(unused_path(path))
+        """A file has one description of each stream, so a changed one needs another file."""
+        self._described = {key: track.source for key, track in self._tracks.items()}
         self.disk_fault: str | None = None
         self._held: deque[_Chunk] = deque()
         self._held_bytes, self._most_held, self._dropped = 0, held_bytes, 0
         self._started = self._synced = now()
-        self._writer = self._new_file(path)
+        self._closed_bytes = 0
+        self._writer = self._new_file(path, self._described)
+        self._offsets: dict[int, tuple[float, float]] = {}
+        self._has_gaps = False
+
+    @property
+    def headers(self) -> dict[int, Header]:
+        """Of the file that is being written."""
+        return {key: source.header for key, source in self._described.items()}
 
     @property
     def holding(self) -> bool:
@@ -88,20 +119,29 @@ class Recorder:
         if due or not self.disk_fault:
             self._write_held(sync=due)
 
-    def move_to(self, path: Path) -> None:
-        """Go on in a new file, beginning with what is held. The old one stays whole."""
-        writer = self._new_file(path)
-        with suppress(OSError):
-            self._writer.close()
-        self._writer = writer
+    def move_to(self, path: Path, listed: Callable[[], None] = lambda: None) -> None:
+        """Go on in a new file, beginning with what is held. The old one stays whole.
+
+        `listed` is called once the file exists, before a `sequel` can be needed.
+        """
+        self._go_on_in(self._new_file(path, self._described))
+        self._closed_bytes = 0
+        listed()
         self._write_held(sync=True)
 
     def status(self) -> RecorderStatus:
         return RecorderStatus(
             now() - self._started,
-            self._writer.bytes_written,
+            self._closed_bytes + self._writer.bytes_written,
             tuple(
-                StreamCount(track.inlet.header.name, track.samples, track.inlet.silent)
+                StreamCount(
+                    track.inlet.header.name,
+                    track.samples,
+                    track.inlet.silent,
+                    track.lost_before + track.losses.samples,
+                    track.changes,
+                    track.inlet.clock_doubt,
+                )
                 for track in self._tracks.values()
             ),
             self.disk_fault,
@@ -125,24 +165,46 @@ class Recorder:
         for track in self._tracks.values():
             track.inlet.close()
 
-    def _new_file(self, path: Path) -> XdfWriter:
+    def _new_file(self, path: Path, sources: Mapping[int, Source]) -> XdfWriter:
         existed = path.exists()
         try:
             writer = XdfWriter(path)
-            for track in self._tracks.values():
-                writer.add_stream(track.inlet.header, track.inlet.xml)
+            for source in sources.values():
+                writer.add_stream(source.header, source.xml)
         except OSError:
             if not existed:
                 path.unlink(missing_ok=True)
             raise
-        self._offsets: dict[int, tuple[float, float]] = {}
-        self._has_gaps = False
         return writer
 
+    def _go_on_in(self, writer: XdfWriter) -> None:
+        with suppress(OSError):
+            self._writer.close()
+        self._closed_bytes += self._writer.bytes_written
+        self._writer, self._offsets, self._has_gaps = writer, {}, False
+
+    def _describe_anew(self, stream: int, source: Source, change: str) -> None:
+        sources, writer, path = self._described | {stream: source}, None, None
+        try:
+            with self.sequel({key: each.header for key, each in sources.items()}, change) as path:
+                writer = self._new_file(path, sources)
+        except InputError as error:
+            if writer and path:
+                with suppress(OSError):
+                    writer.close()
+                path.unlink(missing_ok=True)
+            raise OSError(str(error).rstrip(".")) from error
+        self._described = sources
+        self._go_on_in(writer)
+
     def _pull(self, key: int, track: _Track) -> None:
-        inlet, header = track.inlet, track.inlet.header
-        heard = inlet.heard
+        inlet, heard = track.inlet, track.inlet.heard
         values, stamps = inlet.pull_raw()
+        header = inlet.header
+        if inlet.source is not track.source:
+            track.source, track.changes = inlet.source, (*track.changes, inlet.change or "")
+            track.lost_before += track.losses.samples
+            track.losses = Losses(header)
         if not header.is_signal and track.silent_since is not None and not inlet.silent:
             self._mark_gap(track, track.silent_since)
         elif inlet.silent and track.silent_since is None:
@@ -158,7 +220,9 @@ class Recorder:
                 self._mark_gap(track, heard)
         track.samples, track.last_stamp = track.samples + len(stamps), float(stamps[-1])
         track.silent_since = None
-        self._hold(_Chunk(key, values, stamps, inlet.clock_offset(), now()))
+        track.losses.push(values, stamps)
+        offset_s, change = inlet.clock_offset(), inlet.change or ""
+        self._hold(_Chunk(key, values, stamps, offset_s, now(), track.source, change))
 
     def _mark_gap(self, track: _Track, since: float) -> None:
         label = np.array([[f"gap/{track.inlet.header.name}/{now() - since:.1f}".encode()]], object)
@@ -192,6 +256,8 @@ class Recorder:
             self.disk_fault = None
 
     def _write(self, chunk: _Chunk) -> None:
+        if chunk.source and chunk.source is not self._described[chunk.stream]:
+            self._describe_anew(chunk.stream, chunk.source, chunk.change)
         if chunk.stream not in self._tracks and not self._has_gaps:
             self._writer.add_stream(GAPS)
             self._has_gaps = True

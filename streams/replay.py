@@ -27,7 +27,7 @@ class Player:
     def load(self, recording: Recording) -> None:
         """Publish the recording's streams. Playing starts with the next `poll`."""
         outlets, self._playing = {}, []
-        for stream in recording.streams.values():
+        for stream in map(_with_pairs_taken, recording.streams.values()):
             # An old decoder's triggers must never reach a device that listens for live ones.
             if stream.header.origin == Origin.DECODER:
                 continue
@@ -60,3 +60,16 @@ class Player:
     def close(self) -> None:
         while self._outlets:
             self._outlets.popitem()[1].close()
+
+
+def _with_pairs_taken(stream: Stream) -> Stream:
+    """A stream's description cannot say that one channel is to be subtracted from another."""
+    channels = list(stream.header.channels)
+    if not (rows := [row for row, channel in enumerate(channels) if channel.minus is not None]):
+        return stream
+    values = stream.values.astype(np.float64)
+    values[rows] = stream.signal(rows)
+    for row in rows:
+        channels[row] = replace(channels[row], unit="µV", minus=None)
+    header = replace(stream.header, channels=tuple(channels), format="double64")
+    return replace(stream, header=header, values=values)

@@ -103,6 +103,14 @@ class Feed:
                 self.muscles.add_stream(key, signals[key].channels, track.group.rate_hz)
                 self._activity[key] = History(len(track.rows), _ACTIVITY_FRAMES)
 
+    def continued(self, headers: Mapping[Hashable, Header], resting: RestingLevels) -> "Feed":
+        """For streams with new descriptions: the markers and the decoder's output go on."""
+        feed = Feed(headers, resting)
+        feed.cues, feed.probabilities, feed.triggers = self.cues, self.probabilities, self.triggers
+        feed.now = self.now
+        feed.set_filters(self._filters)
+        return feed
+
     def start_decoding(self, classes: int) -> None:
         self.probabilities = History(classes, round(_KEPT_S * _MOST_DECISIONS_HZ))
         self.triggers: deque[Event] = deque(maxlen=200)

@@ -3,9 +3,10 @@
 import secrets
 import time
 from argparse import Namespace
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import replace
+from pathlib import Path
 
 from ...loop.messages import Decoding, Order
 from ...loop.outputs import OUTPUT
@@ -13,21 +14,25 @@ from ...paradigms.protocol import Protocol, load_protocol
 from ...paradigms.published import PROBABILITIES, TRIGGERS
 from ...paradigms.screen.display import ScreenOptions
 from ...paradigms.senses import CursorChannels, default_cursor
+from ...sessions.cap_files import load_cap
 from ...sessions.session import check_participant_code
-from ...signals.channels import Role
-from ...signals.errors import InputError, counted
+from ...signals.channels import VOLTAGE_ROLES, Role, standard_unit
+from ...signals.errors import InputError, counted, listed
 from ...signals.quantities import clock, size
 from ...streams import run_contents
-from ...streams.amplifiers.remembered import recalled
+from ...streams.amplifiers.connectors import connector_of, described
+from ...streams.amplifiers.remembered import imported_setup, recalled
+from ...streams.amplifiers.wiring import locate, with_one_cap, with_pair, with_role
 from ...streams.cautions import disk_caution
-from ...streams.discovery import Source, find, locate, with_role
+from ...streams.discovery import Source, find
+from ...streams.lookout import Lookout
 from ...visits.baseline import resting_in
 from ..desktop import why_no_display
 from ..settings import load_settings, use_lsl_setting
 from ..workers.decoder_control import DecoderControl
 from ..workers.live_run import LiveRun, Plan, Stage
 from ..workers.screen import Presentation
-from .arguments import EMG, PARTICIPANT, SECONDS, SEED, Add, comma_separated, number
+from .arguments import EMG, NAMES, PARTICIPANT, SECONDS, SEED, Add, comma_separated, number
 from .interrupts import stop_requests
 from .output import Result, say
 
@@ -37,7 +42,22 @@ _POLL_S = 0.02
 def add_run(add: Add, protocol_help: str) -> None:
     add("--protocol", metavar="NAME|FILE", help=protocol_help)
     add("--seconds", **SECONDS)
+    add("--setup", type=Path, metavar="FILE", help="an amplifier's set-up, exported in Set up")
+    add("--cap", metavar="NAME|FILE", help="name the pins' electrodes, such as biosemi64")
+    add("--eeg", **NAMES, help="the channels that are EEG, whatever their source says")
     add("--emg", **EMG)
+    add(
+        "--bipolar",
+        action="append",
+        default=[],
+        metavar="NAME=CH-CH",
+        help="one muscle from two electrodes, such as TA=EXG1-EXG2; may be repeated",
+    )
+    add("--unit", choices=["nV", "uV", "µV", "mV", "V"], help="of the first stream's voltages")
+    add("--reference", metavar="TEXT", help="the EEG's reference electrode, for the record")
+    add(
+        "--mains", type=int, choices=[50, 60], metavar="50|60", help="its frequency, for the record"
+    )
     add("--participant", **PARTICIPANT)
     add("--seed", **SEED, help="for the protocol's order and timings (default: random)")
     add(
@@ -51,18 +71,27 @@ def add_run(add: Add, protocol_help: str) -> None:
 
 
 def run_live(plan: Plan, arm: bool = False) -> Result:
-    warnings, told, announced, armed, answered = [], 0, False, False, None
-    with stop_requests() as stop, closing(LiveRun(plan)) as run:
+    warnings, told, armed, answered = [], 0, False, None
+    lookout = None
+
+    def warn(texts: Iterable[str]) -> None:
+        for text in texts:
+            warnings.append(text)
+            say(f"Warning: {text}")
+
+    warn(_lacks(plan.sources))
+    with stop_requests() as stop, closing(LiveRun(plan)) as run, ExitStack() as later:
         while run.stage != Stage.OVER:
             time.sleep(_POLL_S)
             if stop.is_set():
                 run.stop()
-            for notice in run.poll():
-                warnings.append(notice.text)
-                say(f"Warning: {notice.text}")
-            if run.started and not announced:
-                announced = True
+            warn(notice.text for notice in run.poll())
+            if lookout:
+                warn(lookout.cautions())
+            elif run.started:
                 _announce(run)
+                # Only now, because some programs send their first sample to their first listener.
+                lookout = later.enter_context(closing(Lookout(plan.sources)))
             if not (decoder := run.decoder) or not (status := decoder.last_status):
                 continue
             if arm and status is not answered and not (status.fault or status.was_armed):
@@ -76,10 +105,10 @@ def run_live(plan: Plan, arm: bool = False) -> Result:
             told = len(decoder.triggers)
     if run.error:
         raise InputError(run.error)
+    warn(lookout.cautions() if lookout else [])
     if arm and not armed and run.decoder and (status := run.decoder.last_status):
         reason = status.disarmed_by or status.fault or "the run was too short"
-        warnings.append(f"The outputs were never armed: {reason}.")
-        say(f"Warning: {warnings[-1]}")
+        warn([f"The outputs were never armed: {reason}."])
     return _result(run, warnings)
 
 
@@ -96,14 +125,69 @@ def plan_of(arguments: Namespace, decoding: Decoding | None = None) -> Plan:
 
 
 def _sources(arguments: Namespace) -> list[Source]:
+    cap = load_cap(arguments.cap) if arguments.cap else None
     use_lsl_setting()
-    found = find(arguments.stream)
-    sources = list(map(recalled, found))
-    for source in (source for source in sources if source not in found):
-        say(f'Using the channels and delay that Set up stored for "{source.header.name}".')
+    sources = list(map(recalled, find(arguments.stream)))
+    for source in sources:
+        if source != described(source):
+            say(f'Using what Set up stored for "{source.header.name}".')
+        elif known := connector_of(source):
+            say(f'"{source.header.name}" is from a {known.title}. {known.advice}'.strip())
     if arguments.out and (caution := disk_caution(arguments.out, [s.header for s in sources])):
         say(f"Warning: {caution}")
-    return with_role(sources, arguments.emg, Role.EMG)
+    if arguments.setup:
+        sources = _with_setup(sources, arguments.setup)
+    if cap:
+        sources = with_one_cap(sources, cap)
+    sources = with_role(with_role(sources, arguments.eeg, Role.EEG), arguments.emg, Role.EMG)
+    for pair in arguments.bipolar:
+        sources = with_pair(sources, pair)
+    if arguments.unit:
+        sources[0] = _in_unit(sources[0], standard_unit(arguments.unit))
+    return [_with_facts(source, arguments) for source in sources]
+
+
+def _with_setup(sources: list[Source], file: Path) -> list[Source]:
+    refusals = []
+    for source in sources:
+        try:
+            return [imported_setup(each, file) if each is source else each for each in sources]
+        except InputError as error:
+            refusals.append(error)
+    raise refusals[0]
+
+
+def _in_unit(source: Source, unit: str) -> Source:
+    channels = source.header.channels
+    seconds = {channel.minus for channel in channels}
+    return source.with_channels(
+        [
+            replace(channel, unit=unit)
+            if channel.role in VOLTAGE_ROLES or row in seconds
+            else channel
+            for row, channel in enumerate(channels)
+        ]
+    )
+
+
+def _with_facts(source: Source, arguments: Namespace) -> Source:
+    roles = {channel.role for channel in source.header.channels}
+    if arguments.reference and Role.EEG in roles:
+        source = source.with_facts(reference=arguments.reference)
+    if arguments.mains and roles & set(VOLTAGE_ROLES):
+        source = source.with_facts(mains_hz=float(arguments.mains))
+    return source
+
+
+def _lacks(sources: Sequence[Source]) -> list[str]:
+    signals = [source.header for source in sources if source.header.is_signal]
+    if not signals or any(c.role != Role.OTHER for header in signals for c in header.channels):
+        return []
+    first = ",".join(channel.name for channel in signals[0].channels[:2])
+    return [
+        f'"{signals[0].name}" does not say what its channels are, so none is taken for EEG. '
+        f"Name them with --eeg and --emg, such as --eeg {first}."
+    ]
 
 
 def _announce(run: LiveRun) -> None:
@@ -116,20 +200,30 @@ def _result(run: LiveRun, warnings: list[str]) -> Result:
     facts: dict[str, object] = {"simulated": any(s.header.simulated for s in run.plan.sources)}
     lines = [] if run.started else ["Stopped before the start."]
     if (recorder := run.recorder) and run.status and (summary := recorder.summary):
+        lost = dict(enumerate((count.lost for count in run.status.streams), 1))
         facts |= {
             "session": str(recorder.folder),
             "run": run.number,
+            "runs": list(recorder.saved),
             "seconds": run.status.seconds,
             "streams": [
-                {"name": stream.header.name, "samples": stream.samples, "gaps": len(stream.gaps)}
-                for stream in summary.streams.values()
+                {
+                    "name": stream.header.name,
+                    "samples": stream.samples,
+                    "gaps": len(stream.gaps),
+                    "lost_samples": lost.get(key, 0),
+                }
+                for key, stream in summary.streams.items()
             ],
         }
+        several = len(recorder.saved) > 1
         lines.append(
-            f'Run {run.number} of "{recorder.folder}": {clock(run.status.seconds)}, '
-            f"{size(run.status.bytes_written)}. Read back:"
+            f'Run{"s" * several} {listed(map(str, recorder.saved))} of "{recorder.folder}": '
+            f"{clock(run.status.seconds)}, {size(run.status.bytes_written)}. Read back:"
         )
-        lines += [f"  {line}" for line in run_contents.stream_lines(summary)]
+        for each, part in recorder.saved.items():
+            start = f"  Run {each}, " if several else "  "
+            lines += [start + line for line in run_contents.stream_lines(part)]
     if state := run.screen_state:
         done, trials, rejected = state.progress.done, state.progress.trials, state.progress.rejected
         facts |= {"trials": done, "rejected": rejected, "dropped_frames": state.dropped_frames}

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 from ...paradigms.published import PROBABILITIES, TRIGGERS
 from ...sessions.header import Header, Origin
-from ...signals.channels import microvolt_scales
 from ...signals.muscles import RestingLevels
+from ...streams.amplifiers.remembered import carried_over
 from ...streams.discovery import Source
 from ...streams.inlet import Inlet
 from ...streams.outlet import now
+from ...streams.reading import Reading
 from ...streams.timing import Timing
 from ...widgets.feed import Feed
 
@@ -26,6 +27,10 @@ class Health:
     rate_hz: float | None = None
     delay_s: float | None = None
     clock_offset_s: float | None = None
+    lost: int | None = None
+    """Samples, if it has a packet counter."""
+    received: int = 0
+    clock_doubt: str | None = None
 
     @property
     def name(self) -> str:
@@ -36,13 +41,24 @@ class Health:
         return not self.state
 
 
+class _Watch:
+    """One stream under one description."""
+
+    def __init__(self, chosen: Source, sent: Source) -> None:
+        """`sent` is what its inlet receives: another than `chosen` after a changed restart."""
+        self.sent = sent
+        self.source = chosen if sent.uid == chosen.uid else carried_over(chosen, sent)
+        self.reading, self.timing = Reading(self.source.header), Timing()
+        self.received = 0
+
+
 class Monitor:
     def __init__(self) -> None:
         self.feed = Feed({})
         self._shown: tuple[list[Source], RestingLevels] = [], {}
         self._own: list[Source] = []
         self._inlets: dict[str, Future[Inlet]] = {}
-        self._timings: dict[str, Timing] = {}
+        self._watches: dict[str, _Watch] = {}
         # Opening and closing an inlet both block.
         self._pool = ThreadPoolExecutor(16, "inlet opener")
 
@@ -52,39 +68,41 @@ class Monitor:
         """`own` are the streams of the present run. A change of `chosen` starts a new feed."""
         chosen = [source for source in chosen if source.header.origin != Origin.TRUTH]
         if (chosen, resting) != self._shown:
-            self._shown = chosen, resting
+            self._shown, self._watches = (chosen, resting), {}
             self.feed = Feed({source.uid: source.header for source in chosen}, resting)
         self._own = [source for source in own if _is_drawn(source.header)]
         wanted = {source.uid: source for source in (*chosen, *self._own)}
         for uid in self._inlets.keys() - wanted.keys():
             self._pool.submit(_close, self._inlets.pop(uid))
-            self._timings.pop(uid, None)
+            self._watches.pop(uid, None)
         for uid in wanted.keys() - self._inlets.keys():
             self._inlets[uid] = self._pool.submit(Inlet, wanted[uid], _BUFFER_S)
 
     def poll(self) -> None:
         for source in (*self._shown[0], *self._own):
-            opening, header = self._inlets[source.uid], source.header
+            opening = self._inlets[source.uid]
             if not opening.done() or opening.exception():
                 continue
             inlet = opening.result()
-            decoded = header.origin == Origin.DECODER and source in self._own
-            if header.is_markers:
+            decoded = source.header.origin == Origin.DECODER and source in self._own
+            if inlet.header.is_markers:
                 (self.feed.triggers if decoded else self.feed.cues).extend(inlet.pull_events())
                 continue
             values, stamps = inlet.pull_stamped()
-            if len(stamps):
-                stamps = stamps + inlet.clock_offset()
-                self._timings.setdefault(source.uid, Timing()).push(stamps, now())
-                # Scaled here, because the user may have changed roles since the inlet opened.
-                chunk, times = (
-                    values * microvolt_scales(header.channels),
-                    stamps - header.delay_s,
-                )
-                if decoded:
-                    self.feed.probabilities.push(chunk, times)
-                else:
-                    self.feed.push(source.uid, chunk, times)
+            if len(stamps) == 0:
+                continue
+            # Read here, because the user may have changed the set-up since the inlet opened.
+            watch = self._watch(source, inlet.source)
+            delay_s = watch.source.header.delay_s
+            times = stamps + inlet.clock_offset() - delay_s
+            self.feed.cues.extend(watch.reading.markers(values, times))
+            chunk, times = watch.reading.signal(values, times)
+            watch.received += len(stamps)
+            watch.timing.push(times + delay_s, now())
+            if decoded:
+                self.feed.probabilities.push(chunk, times)
+            else:
+                self.feed.push(source.uid, chunk, times)
 
     def health(self) -> list[Health]:
         """Of each chosen stream; of a marker stream only when something is wrong."""
@@ -95,8 +113,20 @@ class Monitor:
         self.watch([], [], {})
         self._pool.shutdown()
 
+    def _watch(self, chosen: Source, sent: Source) -> _Watch:
+        watch = self._watches.get(chosen.uid)
+        if watch is None or watch.sent is not sent:
+            watch = self._watches[chosen.uid] = _Watch(chosen, sent)
+            if sent.uid != chosen.uid:
+                headers = {
+                    s.uid: (w.source if (w := self._watches.get(s.uid)) else s).header
+                    for s in self._shown[0]
+                }
+                self.feed = self.feed.continued(headers, self._shown[1])
+        return watch
+
     def _health(self, source: Source) -> Health:
-        opening, timing = self._inlets[source.uid], self._timings.get(source.uid)
+        opening, watch = self._inlets[source.uid], self._watches.get(source.uid)
         if not opening.done():
             return Health(source, "connecting")
         if opening.exception():
@@ -105,9 +135,19 @@ class Monitor:
         if inlet.silent:
             quiet = f"silent for {now() - inlet.heard:.0f} s" if source.header.is_signal else "lost"
             return Health(source, quiet, silent=True)
-        if timing is None:
+        if watch is None:
             return Health(source, "no samples yet")
-        return Health(source, "", False, timing.rate_hz, timing.delay_s, inlet.clock_offset())
+        losses = watch.reading.losses
+        return Health(
+            watch.source,
+            "",
+            rate_hz=watch.timing.rate_hz,
+            delay_s=watch.timing.delay_s,
+            clock_offset_s=inlet.clock_offset(),
+            lost=losses.samples if losses.counted else None,
+            received=watch.received,
+            clock_doubt=inlet.clock_doubt,
+        )
 
 
 def _is_drawn(header: Header) -> bool:

@@ -1,8 +1,10 @@
 """What Start warns of."""
 
 from ...signals.electrodes import WINDOW_S
-from ...streams.cautions import disk_caution, rate_caution, unit_caution
+from ...streams.cautions import disk_caution, loss_caution, rate_caution, unit_caution
 from .workspace import Workspace
+
+_TOLERATED_LOSS = 0.01
 
 
 def cautions(workspace: Workspace, recording: bool) -> list[str]:
@@ -13,6 +15,9 @@ def cautions(workspace: Workspace, recording: bool) -> list[str]:
         elif health.silent:
             found.append(f'"{health.name}" is sending nothing.')
         found.append(rate_caution(health.source.header, health.rate_hz))
+        found.append(health.clock_doubt)
+        if (health.lost or 0) > _TOLERATED_LOSS * health.received:
+            found.append(loss_caution(health.name, health.lost or 0, health.received))
     for uid, group, raw in workspace.monitor.feed.recent(WINDOW_S):
         if source := streams.chosen.get(str(uid)):
             found.append(unit_caution(source.header.name, group.role, raw, group.rate_hz))

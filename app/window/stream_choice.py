@@ -6,9 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...paradigms.protocol import Protocol
-from ...sessions.header import Header
-from ...streams.amplifiers.remembered import recalled, remember
-from ...streams.discovery import Browser, Source, device
+from ...streams.amplifiers.remembered import carried_over, recalled, remember
+from ...streams.discovery import Browser, Source, came_back, sender
 from ..workers.notice import Notice
 from ..workers.process import Failed, Ready, Worker
 from ..workers.sources import perform, replay
@@ -27,6 +26,7 @@ class StreamChoice:
         self.replaying: Path | None = None
         self._stand_in: Worker | None = None
         self._stand_in_uids: list[str] = []
+        self._lost_in_run: set[str] = set()
         self._leaving: list[Worker] = []
         self._present: list[Source] = []
         self._closing = threading.Event()
@@ -69,12 +69,11 @@ class StreamChoice:
             self.chosen[source.uid] = source
             self.chosen[source.uid] = recalled(source)
 
-    def edit(self, uid: str, header: Header) -> None:
-        """Use the user's names, roles, units and delay, now and whenever the device is chosen."""
-        self.chosen[uid] = replace(self.chosen[uid], header=header)
-        for announced in self._present:
-            if announced.uid == uid and uid not in self._stand_in_uids:
-                remember(announced, self.chosen[uid])
+    def edit(self, source: Source) -> None:
+        """Use the user's set-up, now and whenever the device is chosen."""
+        self.chosen[source.uid] = source
+        if source.xml:
+            remember(source)
 
     def start_virtual(self, paradigm: str, seed: int | None = None, slip_rate: float = 1.0) -> None:
         self.stop_stand_in()
@@ -113,8 +112,10 @@ class StreamChoice:
         for worker in [worker for worker in self._leaving if not worker.alive]:
             worker.close()
             self._leaving.remove(worker)
-        if not in_run:
-            self._follow_restarts()
+        if in_run:
+            self._lost_in_run.update(source.uid for source in self.sources if self.gone(source))
+        else:
+            notices += self._follow_restarts()
         return notices
 
     def close(self) -> None:
@@ -130,20 +131,23 @@ class StreamChoice:
         self.hidden.update(self._stand_in_uids)
         self._stand_in_uids = []
 
-    def _follow_restarts(self) -> None:
+    def _follow_restarts(self) -> list[Notice]:
         """An amplifier whose program was restarted is the same device under a new uid."""
-        present = {source.uid: source for source in self._present}
+        present, notices = {source.uid: source for source in self._present}, []
         for old in [source for source in self.sources if source.uid not in present]:
             same = [
                 s
                 for s in present.values()
-                if device(s.header) == device(old.header)
+                if sender(s.header) == sender(old.header)
                 and s.uid not in (*self.chosen, *old.twins)
             ]
             if len(same) == 1:
-                edits = {"channels": old.header.channels, "delay_s": old.header.delay_s}
                 del self.chosen[old.uid]
-                self.chosen[same[0].uid] = replace(same[0], header=replace(same[0].header, **edits))
+                self.chosen[same[0].uid] = carried_over(old, same[0])
+                # A run has raised its own alarm.
+                if (change := came_back(old, same[0])) and old.uid not in self._lost_in_run:
+                    notices.append(Notice(f"{change} Check its channels in Set up.", alarm=True))
+        return notices
 
     def _scan(self) -> None:
         browser = Browser()

@@ -10,7 +10,7 @@ from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 
 from ...sessions.documents import unused_path
 from ...sessions.session import Session, check_participant_code
-from ...signals.errors import InputError
+from ...signals.errors import InputError, listed
 from ...signals.quantities import clock, size
 from ...streams.run_contents import contents
 from ...visits.baseline import resting_levels
@@ -159,6 +159,9 @@ class Workspace(QObject):
         elif (status := run.status) and run.recorder and (summary := run.recorder.summary):
             length = f"{clock(status.seconds)}, {size(status.bytes_written)}"
             saved = f"Run {run.number} is saved ({length}). Read back: {contents(summary)}."
+            if len(parts := run.recorder.saved) > 1:
+                each = "; ".join(f"run {number}, {contents(s)}" for number, s in parts.items())
+                saved = f"Runs {listed(map(str, parts))} are saved ({length}). Read back: {each}."
             self.told.emit(f"{saved} {decoded}".strip(), False)
         elif decoded:
             self.told.emit(decoded, False)

@@ -24,6 +24,7 @@ from .screen import QT_TAKES_OVER, Follow, Presentation, ScreenState
 from .screen_control import ScreenControl
 
 _NOTES = marker_header("Premotor notes", Origin.OPERATOR)
+_ECHO_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ class LiveRun:
         self.published: list[Source] = []
         """The streams that this run has added to the chosen ones."""
         self._notices: list[Notice] = []
+        self._told: dict[Notice, float] = {}
         self._notes = Outlet(_NOTES) if plan.notes else None
         self._posture: str | None = None
         self.screen: ScreenControl | None = None
@@ -116,7 +118,7 @@ class LiveRun:
         if self.stage == Stage.FINISHING and all(worker.ended for worker in self._workers()):
             self.stage = Stage.OVER
         notices, self._notices = self._notices, []
-        return notices
+        return [notice for notice in notices if not self._is_echo(notice)]
 
     def direct(self, command: Callable[[Runner], None]) -> None:
         """Have the screen's process apply `command`, which must pickle, to its runner."""
@@ -150,6 +152,11 @@ class LiveRun:
     def _workers(self) -> list[Worker]:
         decoder = self.decoder and self.decoder.worker
         return [worker for worker in (decoder, self.screen, self.recorder) if worker]
+
+    def _is_echo(self, notice: Notice) -> bool:
+        """The recorder and the decoder each notice what becomes of a stream."""
+        before, self._told[notice] = self._told.get(notice), now()
+        return before is not None and now() - before < _ECHO_S
 
     def _show_screen_the_decoder(self) -> None:
         sources = [s for s in self.published if s.header.origin == Origin.DECODER]
@@ -197,6 +204,8 @@ class LiveRun:
                     self.stop()
             case Event() | Moved() | DecoderStatus() if self.decoder:
                 self._notices += self.decoder.take(message)
+            case Notice():
+                self._notices.append(message)
             case Failed():
                 self._fail(worker, message)
             case _ if self.recorder:

@@ -1,12 +1,14 @@
 """The recorder process."""
 
 import time
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...sessions.documents import explained, unused_path
 from ...sessions.folders import rescue_folders
+from ...sessions.header import Header
 from ...sessions.session import Run, RunProtocol, Session
 from ...sessions.xdf.read_back import RunSummary, read_back
 from ...signals.errors import InputError
@@ -38,6 +40,12 @@ class Started:
 
 
 @dataclass(frozen=True)
+class Saved:
+    run: int
+    summary: RunSummary
+
+
+@dataclass(frozen=True)
 class NotMoved:
     reason: str
 
@@ -50,7 +58,7 @@ def record(
     decoder: Path | None,
     tail_s: float,
 ) -> None:
-    """Goes on for `tail_s` after it is told to stop. Its last message is the file, read back."""
+    """Goes on for `tail_s` after it is told to stop. Its last messages are the files, read back."""
     if not (begin := link.await_(Begin)):
         return
     with ExitStack() as locks:
@@ -62,8 +70,9 @@ def record(
         with closing(recorder):
             run = run.with_streams(recorder.headers)
             # Listed from the start, so that the session has the run whatever becomes of us.
-            link.send(Started(folder, session.add(run)))
             place = _Place(link, locks, recorder, session, run)
+            place.add(run)
+            recorder.sequel = place.sequel
             while not link.stopping:
                 recorder.poll()
                 link.send(recorder.status(), replaceable=True)
@@ -85,7 +94,8 @@ def record(
         raise InputError(
             f"The end of the run is lost: no disk would take it ({status.disk_fault})."
         )
-    link.send(place.read_back())
+    for number in place.numbers:
+        link.send(Saved(number, read_back(place.session.run_path(number))))
 
 
 @dataclass
@@ -97,6 +107,22 @@ class _Place:
     recorder: Recorder
     session: Session
     run: Run
+    numbers: list[int] = field(default_factory=list)
+    """The runs that it has made in this session."""
+
+    def add(self, run: Run) -> None:
+        self.numbers.append(self.session.add(run))
+        self.run = run
+        self.link.send(Started(self.session.folder, self.numbers[-1]))
+
+    @contextmanager
+    def sequel(self, headers: Mapping[int, Header], change: str) -> Iterator[Path]:
+        """The next run, for streams that are no longer what this one says."""
+        with explained(f'write to "{self.session.folder}"'):
+            run = self.session.next_run(self.run.protocol).with_streams(headers)
+        warning = f"{change} This run continues run {self.numbers[-1]} from there."
+        yield self.session.folder / run.file
+        self.add(replace(run, decoder=self.run.decoder, warnings=(warning,)))
 
     def move_to(self, parent: Path) -> None:
         code = self.session.manifest.participant
@@ -104,15 +130,14 @@ class _Place:
             with ExitStack() as lock, explained(f'write to "{parent}"'):
                 folder = unused_path(parent / f"{code}-{self.session.name}-continued")
                 session = lock.enter_context(Session.adding_to(folder, code))
-                run = replace(self.run, file=session.next_run().file)
-                self.recorder.move_to(folder / run.file)
-                number = session.add(run)
+                run = replace(self.run, file=session.next_run().file, warnings=())
+
+                def listed() -> None:
+                    number = session.add(run)
+                    self.session, self.run, self.numbers = session, run, [number]
+                    self.link.send(Started(folder, number))
+
+                self.recorder.move_to(folder / run.file, listed)
                 self.locks.enter_context(lock.pop_all())
         except InputError as error:
             self.link.send(NotMoved(str(error)))
-        else:
-            self.session, self.run = session, run
-            self.link.send(Started(folder, number))
-
-    def read_back(self) -> RunSummary:
-        return read_back(self.session.folder / self.run.file)

@@ -6,10 +6,10 @@ from pathlib import Path
 from ...sessions.session import RunProtocol
 from ...sessions.xdf.read_back import RunSummary
 from ...streams import run_contents
-from ...streams.recorder import RecorderStatus
+from ...streams.recorder import RecorderStatus, StreamCount
 from .notice import Notice
 from .process import Worker
-from .recorder import NotMoved, Started, record
+from .recorder import NotMoved, Saved, Started, record
 
 
 class RecorderControl(Worker):
@@ -26,8 +26,13 @@ class RecorderControl(Worker):
         """Another than planned, if the recording had to move."""
         self.number: int | None = None
         self.status: RecorderStatus | None = None
-        self.summary: RunSummary | None = None
+        self.saved: dict[int, RunSummary] = {}
+        """By run number. A stream that comes back with another description starts a new run."""
         self._silent: set[str] = set()
+
+    @property
+    def summary(self) -> RunSummary | None:
+        return self.saved.get(self.number or 0)
 
     def take(self, message: object, watched: Collection[str]) -> list[Notice]:
         """The silence of the `watched` streams is an alarm."""
@@ -36,15 +41,27 @@ class RecorderControl(Worker):
             case Started(folder, number):
                 if folder != self.folder:
                     alarms.append(f'The rest of the run is in the new session "{folder}".')
+                elif self.number:
+                    alarms.append(
+                        f"The recording goes on as run {number}, under the new description. "
+                        f"Run {self.number} keeps what came before."
+                    )
                 self.folder, self.number = folder, number
             case RecorderStatus():
                 before, self.status = self.status or RecorderStatus(0.0, 0, ()), message
-                return _on_disk(before, message) + self._on_silence(message, set(watched))
+                earlier = before.streams or [StreamCount("", 0, False)] * len(message.streams)
+                news = [
+                    n for pair in zip(earlier, message.streams, strict=True) for n in _news(*pair)
+                ]
+                return _on_disk(before, message) + self._on_silence(message, set(watched)) + news
             case NotMoved(reason):
                 alarms.append(reason)
-            case RunSummary():
-                self.summary = message
-                alarms += filter(None, [" ".join(run_contents.faults(message))])
+            case Saved(number, summary):
+                self.saved[number] = summary
+                counts = self.status.streams if self.status else ()
+                faults = run_contents.faults(summary, counts)
+                faults += run_contents.losses(counts) if number == self.number else []
+                alarms += filter(None, [" ".join(faults)])
         return [Notice(text, alarm=True) for text in alarms]
 
     def _on_silence(self, status: RecorderStatus, watched: set[str]) -> list[Notice]:
@@ -53,6 +70,15 @@ class RecorderControl(Worker):
             Notice(f'"{name}" has stopped sending. Premotor keeps looking for it.', alarm=True)
             for name in (self._silent - before) & watched
         ] + [Notice(f'"{name}" is sending again.') for name in (before - self._silent) & watched]
+
+
+def _news(before: StreamCount, stream: StreamCount) -> list[Notice]:
+    news = [Notice(change, alarm=True) for change in stream.changes[len(before.changes) :]]
+    if stream.clock_doubt and stream.clock_doubt != before.clock_doubt:
+        news.append(Notice(stream.clock_doubt, alarm=True))
+    if stream.lost and not before.lost:
+        news.append(Notice(f'"{stream.name}" is losing packets. Check its link to this computer.'))
+    return news
 
 
 def _on_disk(before: RecorderStatus, status: RecorderStatus) -> list[Notice]:

@@ -1,4 +1,4 @@
-"""Processes that stand in for an amplifier."""
+"""Processes that publish an amplifier's stream, or stand in for one."""
 
 from contextlib import closing
 from pathlib import Path
@@ -6,8 +6,21 @@ from pathlib import Path
 from ...sessions.session import Session
 from ...simulation.live import POLL_S, LiveParticipant
 from ...simulation.participant import Participant
+from ...streams.amplifiers import direct
 from ...streams.session_replay import replay_session
+from .notice import Notice
 from .process import Link, Ready
+
+
+def connect(link: Link, options: direct.BoardOptions) -> None:
+    """Each command says whether to measure impedances."""
+    with closing(direct.DirectAmplifier(options)) as amplifier:
+        link.send(Ready([amplifier.source]))
+        while not link.stopping:
+            if news := amplifier.poll():
+                link.send(Notice(news))
+            for measuring in link.receive(direct.POLL_S):
+                amplifier.measure(measuring)
 
 
 def perform(link: Link, paradigm: str, seed: int, slip_rate: float = 1.0) -> None:

@@ -92,8 +92,8 @@ def test_nothing_goes_out_until_armed_or_after_disarming(bench):
         bench.live.obey(Order.TEST)
         bench.play(0.1)
         assert labels_until(output, "test") == ["move"] * 3 + ["test"]
-        wait_until(lambda: len(device.received()) >= 8, "the pulses")
-        assert device.received() == b"\x01\x00" * 4
+        wait_until(lambda: len(device.received()) >= 9, "the pulses")
+        assert device.received() == b"\x00" + b"\x01\x00" * 4
 
 
 def cz(value):
@@ -139,8 +139,8 @@ def lose_the_emg(bench, ahead_s=0.0):
         (lambda b: b.play(0.4, samples=40), "the EEG came more than 0.25 s late", 0),
         (lambda b: b.play(1, delay_s=-0.5), "the filters are settling", 0),
         (lambda b: b.play(1, delay_s=-5), "timestamps lie in the future", 0),
-        (lambda b: b.play(0.02, cz(np.nan)), "Cz had missing samples", 0),
-        (lambda b: b.play(0.02, cz(np.inf)), "Cz had missing samples", 0),
+        (lambda b: b.play(0.3, cz(np.nan)), "Cz had missing samples", 0.26),
+        (lambda b: b.play(0.3, cz(np.inf)), "Cz had missing samples", 0.26),
         (lambda b: b.play(1, cz(187_500)), "Cz jumped by more than 750 µV", 0),
         (lambda b: b.play(1, cz(20_000)), "Cz went flat", 0.12),
         (loosen_cz, "the amplitude at Cz is far from that at calibration", 1.3),
@@ -177,7 +177,7 @@ def test_arming_once_never_rearms_and_the_end_leaves_the_line_at_zero(bench):
         bench.live.obey(Order.TEST)
         bench.live.outputs.end()
         assert (bench.live.status().armed, bench.live.status().disarmed_by) == (False, None)
-        wait_until(lambda: device.received() == b"\x01\x00", "the zero")
+        wait_until(lambda: device.received() == b"\x00\x01\x00", "the zero")
 
 
 def test_samples_without_a_time_and_flat_or_slow_emg_are_not_trusted(eager):

@@ -9,7 +9,8 @@ from premotor.sessions.header import Header, Origin, marker_header
 from premotor.sessions.recording import Recording, Stream
 from premotor.signals.channels import Channel, Role
 from premotor.signals.errors import InputError
-from premotor.streams.discovery import find, with_role
+from premotor.streams.amplifiers.wiring import with_role
+from premotor.streams.discovery import find
 from premotor.streams.inlet import open_inlets
 from premotor.streams.outlet import Outlet
 from premotor.streams.recorder import Recorder

@@ -70,7 +70,7 @@ class ChannelsCard(QWidget):
                     f'"{names[position]}" cannot be used: each channel needs a name of its own.'
                 )
         for uid, channels in changed.items():
-            streams.edit(uid, replace(streams.chosen[uid].header, channels=tuple(channels)))
+            streams.edit(streams.chosen[uid].with_channels(channels))
 
     def _change_selected(self, **fields: Any) -> None:
         with self._workspace.reporting():
@@ -87,7 +87,7 @@ class ChannelsCard(QWidget):
         streams = self._workspace.streams
         with self._workspace.reporting():
             for uid in {self._places[line][0] for line in self.table.selected()}:
-                streams.edit(uid, replace(streams.chosen[uid].header, delay_s=delay_ms / 1000))
+                streams.edit(streams.chosen[uid].with_facts(delay_s=delay_ms / 1000))
 
     def _renamed(self, item: QTreeWidgetItem) -> None:
         with self._workspace.reporting():

@@ -46,7 +46,7 @@ def test_the_clinicians_journey(user, tmp_path, monkeypatch):
         )
         run = user.start(decode.start)
         user.click(decode.outputs.test)
-        user.wait(lambda: device.received() == b"\x01\x00")
+        user.wait(lambda: device.received() == b"\x00\x01\x00")
         user.click(decode.outputs.arm)
         user.wait(window.status.armed.isVisible)
         decode.tabs.setCurrentIndex(1)
