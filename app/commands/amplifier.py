@@ -15,6 +15,7 @@ from ...streams.amplifiers.direct import POLL_S, BoardOptions, DirectAmplifier
 from ...streams.cautions import loss_caution
 from ...streams.outlet import now
 from ..settings import use_lsl_setting
+from ..workers.awake import StayAwake
 from .arguments import SECONDS, Add, number
 from .interrupts import stop_requests
 from .output import Result, say
@@ -51,7 +52,11 @@ def run(arguments: Namespace) -> Result:
         arguments.recorded_with,
     )
     warnings = []
-    with closing(DirectAmplifier(options)) as amplifier, stop_requests() as stop:
+    with (
+        closing(DirectAmplifier(options)) as amplifier,
+        closing(StayAwake()),
+        stop_requests() as stop,
+    ):
         header = amplifier.source.header
         if arguments.impedances:
             amplifier.measure(True)

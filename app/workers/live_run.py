@@ -14,6 +14,7 @@ from ...signals.muscles import RestingLevels
 from ...streams.discovery import Source
 from ...streams.outlet import Outlet, now
 from ...streams.recorder import RecorderStatus
+from .awake import StayAwake
 from .decoder import decode
 from .decoder_control import DecoderControl
 from .notice import Notice
@@ -83,6 +84,7 @@ class LiveRun:
             file = decoding and decoding.file
             self.recorder = RecorderControl(plan.folder, plan.participant, protocol, file, tail_s)
         self._unready = sum(worker is not None for worker in (self.screen, self.decoder))
+        self._awake = StayAwake()
 
     @property
     def folder(self) -> Path | None:
@@ -147,6 +149,7 @@ class LiveRun:
         if self._notes:
             self._notes.close()
             self._notes = None
+        self._awake.close()
         self.stage = Stage.OVER
 
     def _workers(self) -> list[Worker]:
