@@ -19,7 +19,7 @@ def _links_or_skip(monkeypatch):
 
     def checked(path, *arguments, **options):
         link(path, *arguments, **options)
-        if not path.is_symlink():
+        if not (path.is_symlink() or path.name.endswith("current")):  # Those are pytest's own.
             pytest.skip("this system makes no symbolic links")
 
     monkeypatch.setattr(Path, "symlink_to", checked)

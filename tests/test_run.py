@@ -1,15 +1,28 @@
-"""run.py's handling of system packages, against a stand-in for apt-get."""
+"""run.py's handling of system packages, against a stand-in for apt-get, and of Ctrl+C."""
 
 import io
 import os
 import runpy
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from desktop import running
+from programs import OWN_CONSOLE, press_ctrl_c
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="system packages are for Linux")
-RUN = runpy.run_path(str(Path(__file__).parents[1] / "run.py"))
+SCRIPT = str(Path(__file__).parents[1] / "run.py")
+RUN = runpy.run_path(SCRIPT)
+SLOW_TO_SAVE = """
+import signal, time
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    print("recording", flush=True)
+    time.sleep(60)
+except KeyboardInterrupt:
+    time.sleep(0.5)
+    print("saved")
+"""
 MISSING = {"libEGL.so.1": "libegl1"}
 
 
@@ -20,6 +33,8 @@ class Terminal(io.StringIO):
 
 @pytest.fixture
 def calls(tmp_path, monkeypatch):
+    if sys.platform != "linux":
+        pytest.skip("system packages are for Linux")
     log = tmp_path / "calls"
     log.touch()
     scripts = {
@@ -67,3 +82,14 @@ def test_elsewhere_it_names_the_libraries(calls, capfd):
     assert "libEGL.so.1" in capfd.readouterr().err
     assert "Xvfb" in RUN["missing_from_system"](testing=True)
     assert "Xvfb" not in RUN["missing_from_system"](testing=False)
+
+
+def test_after_ctrl_c_the_program_has_time_to_save():
+    start = "import runpy, sys; sys.exit(runpy.run_path(sys.argv[1])['become'](sys.argv[2:]))"
+    command = [sys.executable, "-c", start, SCRIPT, sys.executable, "-c", SLOW_TO_SAVE]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with running(command, text=True, **pipes, **OWN_CONSOLE) as process:
+        assert process.stdout.readline() == "recording\n"
+        press_ctrl_c(process)
+        assert process.stdout.read() == "saved\n"
+        assert process.wait() == 0
