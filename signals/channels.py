@@ -68,7 +68,7 @@ _ROLE_BY_WORDS = {
     role: re.compile(rf"\b({words})\b")
     for role, words in {
         Role.OTHER: r"e[ck]g\w*|batt\w*|resp\w*|ppg|eda|gsr|temp(erature)?|spo 2|pulse|pleth"
-        r"|impedance|quality|[ce]q|rssi|valid\w*|interpolated|photo\w*|audio",
+        r"|impedance|quality|[ce]q|rssi|valid\w*|interpolated|photo\w*|audio|marker (index|type)",
         Role.COUNTER: r"\w*counter|cnt|n ?seq|seq(uence)?|(sub ?)?frames?|^(samples?|index)$"
         r"|(sample|packet|package) ?(index|num(ber)?|no|count|id)|packet",
         Role.TIME: r"time ?stamps?|time|unix ?time",
@@ -82,11 +82,11 @@ _ROLE_BY_WORDS = {
 _ROLE_BY_UNIT = {
     role: re.compile(units, re.IGNORECASE)
     for role, units in {
-        Role.FORCE: r"k?n|newtons?|n[ .*·-]?m?m|kgf?|lbf?|lbs|k?pa",
+        Role.FORCE: r"(k?n|newtons?|n[ .*·-]?m?m|m?m[ .*·]n)(/kg)?|kgf?|lbf?|lbs|k?pa",
         Role.MOTION: r"m?g|[mc]?m(/s(ec)?(\^?2|²|/s)?)?|(deg(rees?)?|°|rad)/s(ec)?|dps|[uµ]t"
         r"|(milli)?met(er|re)s?",
         Role.ANGLE: r"deg(rees?)?|°|rad(ians?)?",
-        Role.TIME: r"[mµu]?s|secs?|(milli|micro)?seconds?",
+        Role.TIME: r"(?-i:[mµu]?s)|secs?|(milli|micro)?seconds?",
     }.items()
 }
 _ROLE_BY_TYPE = {
@@ -96,6 +96,17 @@ _ROLE_BY_TYPE = {
     **dict.fromkeys(("imu", "magn", "mocap", "pos", "position"), Role.MOTION),
     **dict.fromkeys(("stim", "trig", "trg", "triggers", "marker", "markers"), Role.TRIGGER),
 }
+_MUSCLE = re.compile(
+    r"\b(?:tib(?:ial\w*|ant)?|gastro\w*|gemel\w+|sol(?:eus|eo)?|vast(?:us|o|e)|(?:rect|bic|tric)"
+    r"(?:us|o|eps)?|quad(?:riceps|s)?|hamstrings?|semi ?(?:tend|memb)\w*|glut\w*|peron\w+"
+    r"|fibularis|a[bd]ductor|flexor|extensor|delt(?:oid\w*)?|trap(?:ezius)?|pect(?:oralis)?"
+    r"|latissimus|erector|brachi\w+|masseter|sartorius|gracilis|muscle|thenar"
+    r"|[lr]?(?:ta|sol|vl|vm|rf|bf|mg|lg|gm|gl|gas)|st|tfl|fdi|apb|adm|fcr|fcu|ecr|ecu|fds|edc)\b"
+)
+_ELECTRODE = re.compile(
+    r"(?:N|FP|AFP|AFF?|FFC|FFT|FCC|FTT|FC|FT|F|CCP|CPP|CP|CB|C|TTP|TPP|TP|T|PPO|POO|PO|P|OI|O|I)"
+    r"(?:Z|10|[1-9])H?|[AM][12]"
+)
 _SPARE_INPUT = re.compile(r"(right |left )?aux", re.IGNORECASE)
 
 
@@ -155,7 +166,7 @@ def role_by_label(label: str, unit: str = "") -> Role | None:
     for role, units in _ROLE_BY_UNIT.items():
         if units.fullmatch(unit):
             return role
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|[\W_]+", " ", label).lower().strip()
+    words = _words(label)
     named = next((role for role, rule in _ROLE_BY_WORDS.items() if rule.search(words)), None)
     # "EMG 1 ACC X" is the accelerometer in an EMG sensor.
     if named not in (Role.MOTION, Role.COUNTER, Role.TIME, Role.TRIGGER):
@@ -163,6 +174,15 @@ def role_by_label(label: str, unit: str = "") -> Role | None:
             if role.value in label.lower():
                 return role
     return named
+
+
+def names_muscle(label: str) -> bool:
+    return bool(_MUSCLE.search(_words(label)))
+
+
+def names_electrode(label: str) -> bool:
+    """A site of the 10-05 system, alone or against another."""
+    return bool(_ELECTRODE.fullmatch(re.split(r"[-:_/ ]", label_key(label))[0]))
 
 
 def guess_role(label: str, channel_type: str, stream_type: str, unit: str = "") -> Role:
@@ -188,3 +208,7 @@ def with_unique_names(channels: Iterable[Channel]) -> tuple[Channel, ...]:
 
 def rows_with(role: Role, channels: Iterable[Channel]) -> list[int]:
     return [row for row, channel in enumerate(channels) if channel.role == role]
+
+
+def _words(label: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|[\W_]+", " ", label).lower().strip()

@@ -1,18 +1,21 @@
 """Which reader a file gets."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from ...signals.errors import InputError, listed
 from ..documents import explained
 from ..recording import Recording, read_xdf, settled
 from . import bids
-from .amplifier_files import FORMATS, read_amplifier_file
+from .amplifier_files import FORMATS, open_amplifier_file
+from .bci2000 import is_bci2000
 from .opened import OpenRun
-from .text_files import TEXT_SUFFIXES, read_text_file
+from .text_exports import open_text_file
+from .text_files import TEXT_SUFFIXES
 
 SUFFIXES = (".xdf", *FORMATS, *TEXT_SUFFIXES)
-_PARTS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_PARTS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
 
 
 def is_xdf(path: Path) -> bool:
@@ -35,29 +38,34 @@ def recording_files(paths: Sequence[Path], participant: str | None = None) -> li
     return files
 
 
+def open_runs(path: Path, rate_hz: float | None = None) -> list[OpenRun]:
+    """The runs in a file of any format but XDF. `rate_hz` is for text that states none."""
+    with _reading(path):
+        if path.suffix.lower() in TEXT_SUFFIXES:
+            return open_text_file(path, rate_hz)
+        if bids.is_recording(path):
+            return [OpenRun.of(bids.read_bids_file(path))]
+        return [open_amplifier_file(path)]
+
+
 def read_file(path: Path, rate_hz: float | None = None) -> Recording:
-    """`rate_hz` is for text files that do not tell their own."""
+    """A file's first run, whole and in memory."""
     recording = read_stamped(path, rate_hz)
     return recording if is_xdf(path) else settled(recording)
 
 
-def open_runs(path: Path, rate_hz: float | None = None) -> list[OpenRun]:
-    """The runs in a file of any format but XDF."""
-    return [OpenRun.of(read_stamped(path, rate_hz))]
-
-
 def read_stamped(path: Path, rate_hz: float | None = None) -> Recording:
-    """As `read_file`, but a format other than XDF keeps its own stamps, for storing."""
+    """As `read_file`, but a format other than XDF keeps its own stamps."""
+    with _reading(path):
+        return read_xdf(path) if is_xdf(path) else open_runs(path, rate_hz)[0].load()
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
     _checked(path)
     try:
         with explained(f'read "{path}"'):
-            if is_xdf(path):
-                return read_xdf(path)
-            if path.suffix.lower() in TEXT_SUFFIXES:
-                return read_text_file(path, rate_hz)
-            return (
-                bids.read_bids_file(path) if bids.is_recording(path) else read_amplifier_file(path)
-            )
+            yield
     except MemoryError as error:
         raise InputError(
             f'"{path}" does not fit in this computer\'s memory. Split it into shorter files.'
@@ -69,15 +77,20 @@ def _checked(path: Path) -> Path:
         if not path.exists():
             raise InputError(f'"{path}" does not exist.')
         suffix = path.suffix.lower()
-        if suffix in _PARTS:
+        # BrainVision Analyzer gives its data files the suffix of BCI2000's.
+        if suffix in _PARTS and not (suffix == ".dat" and _stands_alone(path)):
             raise InputError(
                 f'"{path}" is one part of a recording. Give its {_PARTS[suffix]} file.'
             )
         if suffix not in SUFFIXES or not path.is_file():
             raise InputError(
-                f'"{path}" is not a file that Premotor reads: {listed(SUFFIXES, most=12)} are, '
-                "and BIDS folders."
+                f'"{path}" is not a file that Premotor reads: '
+                f"{listed(SUFFIXES, most=len(SUFFIXES))} are, and BIDS folders."
             )
         if path.stat().st_size == 0:
             raise InputError(f'"{path}" is damaged: it is empty.')
     return path
+
+
+def _stands_alone(path: Path) -> bool:
+    return not (path.is_file() and path.with_suffix(".vhdr").exists()) or is_bci2000(path)

@@ -3,9 +3,10 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Self
 
 from ..limits import check_channel_count
 from .text_numbers import decimal_mark, is_clock, is_missing, is_number
@@ -14,7 +15,9 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _NO_DELIMITER = "\n"
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//)\s*')
 _MARKERS = re.compile(r"(?i)(marker|event|trig|stim|sti\b|status|label|annotation|comment|note)")
-_UNIT = re.compile(r"(?i)[(\[]?([nuµμm\udcb5]?(v|s|sec)|(micro|milli)?(volt|second)s?)[)\]]?")
+_UNIT = re.compile(
+    r"(?i)[(\[]?([nuµμm\udcb5]?(v|s|sec)|(micro|milli)?(volt|second)s?|n|nm|g|mm|deg(/s)?)[)\]]?"
+)
 _JUDGED_ROWS = 60
 
 
@@ -35,6 +38,21 @@ class Layout:
     first_row: int
     """The index of the first line of samples."""
 
+    @classmethod
+    def of(
+        cls,
+        dialect: tuple[str, str],
+        names: Sequence[str],
+        first_row: int,
+        text: Iterable[int] = (),
+    ) -> Self:
+        """For a known export: its delimiter and decimal mark, and which columns hold text."""
+        check_channel_count(len(names))
+        kinds = [Kind.NUMBER] * len(names)
+        for column in text:
+            kinds[column] = Kind.TEXT
+        return cls(*dialect, kinds, list(names), [""] * len(names), first_row)
+
 
 def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line))
@@ -47,7 +65,7 @@ def is_marker_column(name: str) -> bool:
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == _NO_DELIMITER:
         return [line.strip().strip('"')]
-    if '"' not in line:
+    if '"' not in line or len(delimiter) > 1:
         cells = line.split(None if delimiter == " " else delimiter)
     else:
         try:

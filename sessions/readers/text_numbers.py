@@ -67,3 +67,8 @@ def decimal_mark(cells: Iterable[str]) -> str:
     if doubtful and not any(votes.values()):
         raise ValueError(doubtful)
     return max(votes, key=lambda mark: votes[mark])
+
+
+def decimal_number(cell: str) -> float:
+    """A setting that a program wrote, with either decimal mark and no grouping."""
+    return float(cell.replace(",", "."))

@@ -27,7 +27,7 @@ def markers(recording):
 
 def assert_is_the_sample(recording):
     stream = recording.streams[1]
-    assert stream.names(Role.EEG) == NAMES
+    assert stream.names(Role.EEG) + stream.names(Role.EMG) == NAMES
     np.testing.assert_allclose(stream.signal([0, 1, 2]), MICROVOLTS, atol=0.11)
 
 
@@ -35,11 +35,9 @@ def assert_imports_as_mne_reads(path, folder):
     raw = mne.io.read_raw(path, verbose="error")
     recording = import_files([path], folder).load(1)
     stream = recording.streams[1]
-    assert stream.names(Role.EEG) == raw.ch_names
+    assert stream.names(Role.EEG) + stream.names(Role.EMG) == raw.ch_names
     assert stream.header.rate_hz == raw.info["sfreq"]
-    np.testing.assert_allclose(
-        stream.signal(stream.rows(Role.EEG)), raw.get_data() * 1e6, atol=1e-8
-    )
+    np.testing.assert_allclose(stream.values, raw.get_data() * 1e6, atol=1e-8)
     np.testing.assert_allclose(stream.times, raw.times, atol=1e-9)
     assert markers(recording) == [(round(a["onset"], 6), a["description"]) for a in raw.annotations]
     assert recording.warnings == ()
@@ -88,12 +86,12 @@ def test_any_spelling_of_a_voltage_gives_microvolts(tmp_path, unit, scale):
     assert_is_the_sample(read_file(path))
 
 
-@pytest.mark.parametrize("unit", ["µS", "N"])
-def test_other_units_keep_their_numbers(tmp_path, unit):
+@pytest.mark.parametrize(("unit", "role"), [("µS", Role.OTHER), ("N", Role.FORCE)])
+def test_other_units_keep_their_numbers(tmp_path, unit, role):
     path = write_brainvision(tmp_path)
     edit(path, "TA,,0.1,µV".encode(), f"TA,,0.1,{unit}".encode())
     stream = read_file(path).streams[1]
-    assert (stream.header.channels[2].role, stream.header.channels[2].unit) == (Role.OTHER, unit)
+    assert (stream.header.channels[2].role, stream.header.channels[2].unit) == (role, unit)
     np.testing.assert_allclose(stream.values[2], MICROVOLTS[2], atol=1e-4)
 
 
@@ -147,7 +145,7 @@ def test_markers_in_any_language_are_read_whatever_the_systems_code_page(tmp_pat
 def test_a_pause_in_a_brainvision_file_is_pointed_out(tmp_path):
     path = write_brainvision(tmp_path)
     edit(path.with_suffix(".vmrk"), b"Stimulus,S  2", b"New Segment,")
-    assert "paused before 2.500 s" in read_file(path).warnings[0]
+    assert "1 splice of unknown or very short length, after 2.500 s" in read_file(path).warnings[0]
 
 
 def test_a_renamed_brainvision_set_is_found(tmp_path):

@@ -163,7 +163,8 @@ def test_a_simulated_run_is_marked_as_such_and_hides_its_truth(premotor):
 )
 def test_bad_input_gives_exit_code_2_and_one_line(premotor, capsys, tmp_path, line, cause):
     (tmp_path / "bad.xdf").write_text("not a recording")
-    premotor("import rec.edf --out real")
+    (tmp_path / "eeg.edf").write_bytes((tmp_path / "rec.edf").read_bytes().replace(b"TA ", b"T7 "))
+    premotor("import eeg.edf --out real")
     before = set(tmp_path.rglob("*"))
     assert main([*line.replace("LONG", "LONG" * 80).split(), "--json"]) == 2
     out, err = capsys.readouterr()

@@ -85,7 +85,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, way):
 )
 def test_a_given_rate_times_the_rows(read, content, names, values):
     stream = read(content, 100).streams[1]
-    assert stream.names(Role.EEG) == names
+    assert [channel.name for channel in stream.header.channels] == names
     np.testing.assert_array_equal(stream.values, values)
     np.testing.assert_allclose(stream.times, [0, 0.01])
 
@@ -145,7 +145,8 @@ def test_real_text_files_agree_with_numpy(data, tmp_path, name, skipped, columns
     recording = import_files([path], tmp_path).load(1)
     stream = recording.streams[1]
     np.testing.assert_array_equal(stream.signal(stream.rows(role)), expected)
-    assert (stream.header.rate_hz, recording.warnings) == (rate_hz, ())
+    assert stream.header.rate_hz == rate_hz
+    assert ["to be EEG" in warning for warning in recording.warnings] == [True] * ("bci" in name)
     np.testing.assert_allclose(np.diff(stream.times), 1 / rate_hz, rtol=0.01)
 
 

@@ -1,15 +1,20 @@
-"""Opening EEGLAB and FIF files, both of which can name other files for MNE to read."""
+"""EEGLAB's .set, with its samples inside or in a .fdt file."""
 
-import struct
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ...signals.channels import Role, guess_role
 from ...signals.errors import InputError
 from ..limits import inside
+from .draft import Draft
+from .roles import Lead
+from .through_mne import check_size, raw_draft, through_mne
 
-_FIF_TAG = struct.Struct(">iiii")
 _TRIAL_READ = """
 import contextlib, sys, scipy.io
 with contextlib.suppress(Exception):
@@ -17,7 +22,22 @@ with contextlib.suppress(Exception):
 """
 
 
-def open_eeglab(path: Path, root: Path) -> Any:
+def read_eeglab(path: Path, root: Path) -> Draft:
+    with through_mne(path, "EEGLAB") as notes:
+        check_size(raw := _open(path, root))
+        kinds = raw.get_channel_types()
+    leads = []
+    for name, kind, described in zip(raw.ch_names, kinds, raw.info["chs"], strict=True):
+        # MNE calls a channel without a type EEG; one that has a place on the head is.
+        is_known = kind != "eeg" or np.nan_to_num(described["loc"][:3]).any()
+        role = guess_role(name, kind, "") if is_known else None
+        # EEGLAB stores no units, and means microvolts.
+        leads.append(Lead(name, "" if kind in ("misc", "stim") else "µV", role))
+    scales = np.full(len(leads), 1e6)
+    return replace(raw_draft(raw, path, "EEGLAB", leads, scales, notes), usual=Role.EEG)
+
+
+def _open(path: Path, root: Path) -> Any:
     import h5py
     import mne
 
@@ -41,40 +61,6 @@ def open_eeglab(path: Path, root: Path) -> Any:
     if (data := Path(str(raw.filenames[0]))).resolve() != path.resolve():
         inside(data, root)
     return raw
-
-
-def open_fif(path: Path, root: Path) -> Any:
-    import mne
-    from mne._fiff.open import _get_next_fname, fiff_open
-
-    part, seen = path, set()
-    while part is not None:
-        if part.resolve() in seen:
-            raise ValueError("its parts name each other in a circle")
-        seen.add(part.resolve())
-        _check_tags(part)
-        file, tree, _ = fiff_open(part)
-        with file:
-            part = _get_next_fname(file, part, tree)
-        if part is not None and not inside(part, root).exists():
-            raise InputError(
-                f'"{path}" goes on in a file that is missing: {part.name}. Put them in one folder.'
-            )
-    return mne.io.read_raw_fif(path)
-
-
-def _check_tags(path: Path) -> None:
-    """MNE would follow tags that point backwards for ever."""
-    position, size = 0, path.stat().st_size
-    with path.open("rb") as file:
-        while position + _FIF_TAG.size <= size:
-            file.seek(position)
-            _, _, length, following = _FIF_TAG.unpack(file.read(_FIF_TAG.size))
-            if not 0 <= length <= size or 0 < following <= position:
-                raise ValueError(f"the tag at byte {position} is impossible")
-            if following < 0:
-                return
-            position = following or position + _FIF_TAG.size + length
 
 
 def _check_matlab(path: Path) -> None:
