@@ -9,6 +9,7 @@ from msgspec import Meta
 
 from ..signals.channels import Role
 from ..signals.errors import InputError
+from .choices import still_assumed
 from .documents import explained, read_document, write_document
 from .edits import Change, Edit, MarkChannel, MarkStretch, Mend, after_mend
 from .manifest import Run, RunStream, SetAsideRun
@@ -60,17 +61,19 @@ class Corrections:
 
     def mended(self, run: Run) -> Run:
         streams, set_aside, given = {s.id: s for s in run.streams}, False, run.movements
+        warnings = run.warnings
         for mend in self.mends:
             muscles = _muscles(streams)
             for new in mend.streams:
                 old = streams.get(new.id) or RunStream(new.id, new.name, ())
+                warnings = still_assumed(warnings, old.channels, new.channels)
                 delay_s = old.delay_s - new.shift_s
                 streams[new.id] = replace(old, channels=new.channels, delay_s=delay_s)
             set_aside = set_aside if mend.set_aside is None else mend.set_aside
             # Movements that came with the file were found in other muscles, or at other times.
             if muscles != _muscles(streams) or mend.moved_s or any(s.shift_s for s in mend.streams):
                 given = None
-        run = replace(run, streams=tuple(streams.values()), movements=given)
+        run = replace(run, streams=tuple(streams.values()), movements=given, warnings=warnings)
         return SetAsideRun(**vars(run)) if set_aside else run
 
     @property

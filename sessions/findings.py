@@ -77,8 +77,8 @@ def unit_findings(source: Source) -> Iterator[str]:
             yield (
                 f"has {role.caption} with an amplitude of about {size_uv:.2g} µV, which is "
                 f"implausible: its unit is probably not {header.channels[rows[0]].unit or 'µV'}"
-                f"{_likely_unit(size_uv, header.channels[rows[0]].unit)}. Give the unit when "
-                'importing, or afterwards with "premotor mend --unit"'
+                f"{_likely_unit(size_uv, header.channels[rows[0]].unit)}. Give it with --unit "
+                '"*=UNIT", when importing or with "premotor mend"'
             )
 
 

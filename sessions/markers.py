@@ -106,6 +106,12 @@ def without_twins(
     return [code for code in codes if not has_twin(*code)]
 
 
+def is_code(code: str, marker: str) -> bool:
+    """`S1` stands for BrainVision's `Stimulus/S  1` too."""
+    bare = re.sub(r"\s+|^(Stimulus|Response|Comment)/", "", marker)
+    return code == marker or code.replace(" ", "") == bare
+
+
 def _text(value: bytes | np.number) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")

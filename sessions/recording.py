@@ -13,7 +13,6 @@ from ..signals.errors import InputError
 from .header import Header, Origin, marker_header
 from .manifest import UNLISTED, Run
 from .markers import Marker, sample_markers
-from .markers import pulse_starts as pulse_starts
 from .regularity import Gap
 from .settling import Care, moved, settle
 from .sources import Source

@@ -12,7 +12,7 @@ from ..signals.arrays import Times
 from ..signals.channels import Role, rows_with
 from ..signals.errors import counted
 from . import findings
-from .header import Header, marker_header, stream_captions
+from .header import Header, Origin, marker_header, stream_captions
 from .losses import with_losses
 from .markers import (
     Marker,
@@ -71,6 +71,11 @@ class Contents:
     zero_s: float
     warnings: tuple[str, ...]
 
+    def markers(self) -> list[Marker]:
+        """In time order, but for the virtual participant's true onsets."""
+        streams = (s for s in self.streams.values() if s.header.origin != Origin.TRUTH)
+        return sorted((m for stream in streams for m in stream.markers), key=lambda m: m[0])
+
 
 def settle(
     sources: Mapping[int, Source],
@@ -102,15 +107,20 @@ def settle(
         streams[key], codes[key] = _entry(source, layout, at_samples, care, key, keep)
     _add_codes(streams, codes, max(sources, default=0))
 
-    filled = [s for s in streams.values() if s.first_s is not None]
-    eeg = [s for s in filled if rows_with(Role.EEG, s.header.channels)][:1]
-    zero_s = min((s.first_s for s in eeg or filled if s.first_s is not None), default=0.0)
+    zero_s = zero_of(streams)
     notes += [(key, f"started again at {at - zero_s:.3f} s {how}") for key, at, how in restarts]
     for key, entry in streams.items():
         if _is_device(entry.header):
             notes += [(key, odd) for odd in _findings(entry, sources, zero_s, care)]
     notes += _apart(streams, zero_s, captions)
     return Contents(streams, zero_s, tuple(f'"{captions[key]}" {note}.' for key, note in notes))
+
+
+def zero_of(streams: Mapping[int, StreamEntry]) -> float:
+    """The time of the first EEG sample or, without EEG, of the first of any."""
+    filled = [s for s in streams.values() if s.first_s is not None]
+    eeg = [s for s in filled if rows_with(Role.EEG, s.header.channels)][:1]
+    return min((s.first_s for s in eeg or filled if s.first_s is not None), default=0.0)
 
 
 def moved(gaps: list[Gap], zero_s: float) -> tuple[Gap, ...]:

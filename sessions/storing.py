@@ -6,19 +6,10 @@ from pathlib import Path
 
 from ..signals.progress import Progress, silent
 from .documents import explained
-from .readers.formats import is_xdf
 from .readers.opened import OpenRun
-from .recording import Recording
 from .xdf.writer import XdfWriter
 
 _CHUNK_SAMPLES = 8192
-
-
-def store(source: Path, recording: Recording, target: Path) -> None:
-    if is_xdf(source):
-        copy_xdf(source, target)
-    else:
-        write_run(OpenRun.of(recording), target)
 
 
 def copy_xdf(source: Path, target: Path) -> None:

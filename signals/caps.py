@@ -53,7 +53,7 @@ def named_cap(name: str) -> Cap | None:
 
 
 def with_cap(channels: Sequence[Channel], cap: Cap) -> tuple[Channel, ...]:
-    """The channels on the cap's pins take its names, and are EEG unless they are EMG or EOG."""
+    """The cap's pins take its names, and are EEG unless they are EMG or EOG; no other pin is."""
     rows = cap_rows(channels, cap)
     names = [channel.name for channel in channels]
     if not rows:
@@ -74,28 +74,37 @@ def with_cap(channels: Sequence[Channel], cap: Cap) -> tuple[Channel, ...]:
         role = capped[row].role if capped[row].role in (Role.EMG, Role.EOG) else Role.EEG
         role = next((r for r in (Role.EMG, Role.EOG) if r.value in name.lower()), role)
         capped[row] = replace(capped[row], name=name, role=role)
+    spare = (n for n, name in enumerate(names) if re.fullmatch(r"(?i)(\d-)?EXG?\d", name))
+    for row in {*pin_numbers(channels), *spare} - rows.keys():
+        role = Role.OTHER if capped[row].role == Role.EEG else capped[row].role
+        name = f"pin {names[row]}" if names[row] in rows.values() else names[row]
+        capped[row] = replace(capped[row], name=name, role=role)
     check_names(capped, f'With the cap "{cap.name}"')
     return tuple(capped)
 
 
 def cap_rows(channels: Sequence[Channel], cap: Cap) -> dict[int, str]:
     """The electrode of each row that is on one of the cap's pins."""
-    keys = [label_key(channel.name) for channel in channels]
     by_label = {label_key(pin): name for pin, name in cap.electrodes.items()}
-    # C3 and A1 are pins only where the first bank is there: in other caps they are electrodes.
-    banked = {re.sub(r"^\d-", "", key): row for row, key in enumerate(keys)}
-    numbers: dict[int, int] = {}
-    if {"A1", "A2", "A3"} <= banked.keys():
-        for key, row in banked.items():
-            if (pin := re.fullmatch(r"([A-H])(\d\d?)", key)) and 1 <= int(pin[2]) <= _BANK:
-                numbers[row] = (ord(pin[1]) - ord("A")) * _BANK + int(pin[2])
-    else:
-        found = (_NUMBERED.fullmatch(channel.name.strip()) for channel in channels)
-        numbers = {row: int(pin[1]) for row, pin in enumerate(found) if pin}
-        if 0 in numbers.values() and "0" not in by_label:
-            numbers = {row: number + 1 for row, number in numbers.items()}
-    names = (by_label.get(key) or by_label.get(str(numbers.get(n))) for n, key in enumerate(keys))
+    numbers = pin_numbers(channels)
+    if 0 in numbers.values() and "0" not in by_label:
+        numbers = {row: number + 1 for row, number in numbers.items()}
+    names = (
+        by_label.get(label_key(channel.name)) or by_label.get(str(numbers.get(row)))
+        for row, channel in enumerate(channels)
+    )
     return {row: name for row, name in enumerate(names) if name}
+
+
+def pin_numbers(channels: Sequence[Channel]) -> dict[int, int]:
+    """By row, for the channels that are called after a pin: Ch7, or B1, which is pin 33."""
+    keys = [re.sub(r"^\d-", "", label_key(channel.name)) for channel in channels]
+    # C3 and A1 are pins only where the first bank is there: in other caps they are electrodes.
+    if not {"A1", "A2", "A3"} <= set(keys):
+        found = (_NUMBERED.fullmatch(channel.name.strip()) for channel in channels)
+        return {row: int(pin[1]) for row, pin in enumerate(found) if pin}
+    found = (re.fullmatch(r"([A-H])([1-9]|[12]\d|3[012])", key) for key in keys)
+    return {n: (ord(pin[1]) - ord("A")) * _BANK + int(pin[2]) for n, pin in enumerate(found) if pin}
 
 
 def parse_pair(text: str, names: Sequence[str] = ()) -> Pair:

@@ -3,21 +3,21 @@
 import re
 from argparse import Namespace
 from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ...sessions.aligning import described
 from ...sessions.documents import explained
+from ...sessions.offered import Looked, look_at, offered_runs
 from ...sessions.readers.bids import recordings
-from ...sessions.readers.formats import read_file
-from ...sessions.recording import Recording, Stream
+from ...sessions.regularity import Gap
 from ...sessions.session import MANIFEST, Session
-from ...signals.channels import Role
+from ...sessions.settling import StreamEntry
+from ...signals.channels import Role, rows_with
 from ...signals.errors import counted, listed
 from ...signals.quantities import clock, rate
-from .arguments import (
-    RATE,
-    Add,
-)
+from .arguments import RATE, Add
 from .output import Result
 
 
@@ -36,66 +36,84 @@ def run(arguments: Namespace) -> Result:
     runs, warnings = [], []
     lines = [f"Participant {session.manifest.participant}, {counted(len(session.runs), 'run')}"]
     for number, run in enumerate(session.runs, 1):
-        recording = session.load(number)
         protocol = run.protocol and run.protocol.name
-        runs.append(
-            {"run": number, "protocol": protocol, "seed": run.protocol and run.protocol.seed}
-            | _facts(recording)
-        )
-        kind = ", ".join(filter(None, [protocol, run.imported_from, "simulated" * run.simulated]))
-        lines += _lines(f"Run {number}" + (f" ({kind})" if kind else ""), recording)
-        warnings += [f"Run {number}: {warning}" for warning in recording.warnings]
+        kinds = [
+            protocol,
+            run.imported_from,
+            "simulated" * run.simulated,
+            "set aside" * run.set_aside,
+        ]
+        kind = ", ".join(filter(None, kinds))
+        with look_at(session.run_path(number), run) as looked:
+            runs.append(
+                {"run": number, "protocol": protocol, "seed": run.protocol and run.protocol.seed}
+                | {"set_aside": run.set_aside, "aligned": list(map(asdict, run.aligned))}
+                | _facts(looked)
+            )
+            lines += _lines(f"Run {number}" + (f" ({kind})" if kind else ""), looked)
+            warnings += [f"Run {number}: {warning}" for warning in looked.contents.warnings]
+        lines += [f"  {described(alignment)}" for alignment in run.aligned]
     facts = {"participant": session.manifest.participant, "simulated": session.simulated}
     return Result(facts | {"runs": runs}, lines, warnings)
 
 
 def _files_info(paths: list[Path], rate_hz: float | None) -> Result:
     runs, lines, warnings = [], [], []
-    for path in paths:
-        recording = read_file(path, rate_hz)
-        runs.append(_facts(recording))
-        lines += _lines(path.name, recording)
-        warnings += recording.warnings
+    for offered in (offered for path in paths for offered in offered_runs(path, rate_hz)):
+        with offered.look() as looked:
+            runs.append(_facts(looked))
+            lines += _lines(offered.path.name, looked)
+            warnings += looked.contents.warnings
     return Result({"runs": runs}, lines, warnings)
 
 
-def _facts(recording: Recording) -> dict[str, Any]:
+def _facts(looked: Looked) -> dict[str, Any]:
+    def spans(gaps: list[Gap]) -> list[dict[str, float]]:
+        return [{"time": g.start_s - looked.contents.zero_s, "seconds": g.length_s} for g in gaps]
+
     streams = [
         {
             "name": stream.header.name,
             "type": stream.header.type,
             "rate": stream.declared_rate_hz or stream.header.rate_hz,
             "rate_used": stream.header.rate_hz,
-            "gaps": [{"time": gap.start_s, "seconds": gap.length_s} for gap in stream.gaps],
-            "samples": len(stream.times),
+            "start": None if stream.first_s is None else stream.first_s - looked.contents.zero_s,
+            "gaps": spans(stream.gaps),
+            "losses": spans(stream.losses),
+            "samples": stream.samples,
             "simulated": stream.header.simulated,
             "channels": [
                 {"name": channel.name, "type": channel.role.value, "unit": channel.unit or None}
+                | (
+                    {}
+                    if channel.minus is None
+                    else {"minus": stream.header.channels[channel.minus].name}
+                )
                 for channel in stream.header.channels
             ],
         }
-        for stream in recording.streams.values()
+        for stream in looked.contents.streams.values()
     ]
-    events = [{"time": event.time, "label": event.label} for event in recording.events()]
-    return {"seconds": recording.duration_s(), "streams": streams, "events": events}
+    events = [{"time": event.time, "label": event.label} for event in looked.events]
+    return {"seconds": looked.duration_s, "streams": streams, "events": events}
 
 
-def _lines(title: str, recording: Recording) -> list[str]:
-    lines = [f"{title}: {clock(recording.duration_s())}"]
-    for stream in recording.streams.values():
+def _lines(title: str, looked: Looked) -> list[str]:
+    lines = [f"{title}: {clock(looked.duration_s)}"]
+    for stream in looked.contents.streams.values():
         lines += _stream_lines(stream)
-    if kinds := Counter(re.sub(r"/\d+\b", "", event.label) for event in recording.events()):
+    if kinds := Counter(re.sub(r"/\d+\b", "", event.label) for event in looked.events):
         lines.append(f"  Markers: {listed(f'{kind} ({n})' for kind, n in kinds.most_common())}")
     return lines
 
 
-def _stream_lines(stream: Stream) -> list[str]:
+def _stream_lines(stream: StreamEntry) -> list[str]:
     header = stream.header
     lines = [
         f"  {header.name} ({header.type or 'no type'}, {rate(header.rate_hz)}, "
-        f"{counted(len(stream.times), 'sample')})"
+        f"{counted(stream.samples, 'sample')})"
     ]
     for role in () if header.is_markers else Role:
-        if names := stream.names(role):
+        if names := [header.channels[row].name for row in rows_with(role, header.channels)]:
             lines.append(f"    {role.caption}: {listed(names, most=12)}")
     return lines

@@ -26,7 +26,7 @@ class Samples(ABC):
     """A numeric stream on disk. Times are the run's, as `Session.load` gives them."""
 
     def __init__(self, header: Header, times: Path, zero_s: float = 0.0) -> None:
-        self.header = header
+        self.header, self.times_path = header, times
         self._times, self._zero_s = ArrayFile(times, "<f8"), zero_s
 
     def __len__(self) -> int:

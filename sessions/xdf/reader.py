@@ -21,6 +21,7 @@ from .constants import BOUNDARY, MAGIC, Tag, stamped_sample
 DAMAGE = (ValueError, IndexError, KeyError, struct.error)
 _RESIDENT_BYTES = 2**23
 _MOST_WARNINGS = 20
+_START_CHUNKS, _START_BYTES = 1024, 2**22
 _TAGS = {struct.pack("<H", tag) for tag in Tag}
 
 
@@ -292,11 +293,13 @@ def are_plausible(stamps: Times) -> bool:
     return bool((np.abs(stamps) < 1e17).all())
 
 
-def read_headers(path: Path, repairs: bool = True) -> XdfFile:
-    """A file of which only the streams' headers are kept, however long it is."""
-    return _Headers(path, repairs)
+def read_start(path: Path, repairs: bool = True) -> XdfFile:
+    """With all of the file's headers, but only the first chunks of each stream."""
+    return _Start(path, repairs)
 
 
-class _Headers(XdfFile):
+class _Start(XdfFile):
     def _note_samples(self, stream_id: int, content: mmap.mmap, start: int, stop: int) -> None:
-        pass
+        chunks = self.streams[stream_id].chunks
+        if not chunks or (len(chunks) < _START_CHUNKS and start - chunks[0][0] < _START_BYTES):
+            chunks.append((start, stop))

@@ -28,10 +28,15 @@ class _Written:
 class XdfWriter:
     """Only ever appends, so the file is valid up to its last whole chunk at any moment."""
 
-    def __init__(self, path: Path) -> None:
-        self._file = path.open("xb", buffering=0)
+    def __init__(self, path: Path, after: int = 0) -> None:
+        """With `after`, further streams follow that many bytes of a copy that was just made."""
+        self._file = path.open("r+b" if after else "xb", buffering=0)
         self._streams: dict[int, _Written] = {}
-        self.bytes_written = 0
+        self.bytes_written = after
+        if after:
+            self._file.truncate(after)
+            self._file.seek(after)
+            return
         self._write(MAGIC)
         self._chunk(Tag.FILE_HEADER, b'<?xml version="1.0"?><info><version>1.0</version></info>')
 
@@ -41,9 +46,9 @@ class XdfWriter:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def add_stream(self, header: Header, xml: str | None = None) -> int:
+    def add_stream(self, header: Header, xml: str | None = None, stream: int = 0) -> int:
         """Returns the stream's id. `xml` is the source's own description, kept word for word."""
-        stream = len(self._streams) + 1
+        stream = stream or len(self._streams) + 1
         self._chunk(Tag.STREAM_HEADER, _u32(stream), (xml or header_xml(header)).encode())
         self._streams[stream] = _Written(header)
         return stream

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from PyQt6.QtWidgets import QAbstractItemView, QLineEdit, QWidget
 
-from ....sessions.importing import ChannelKey
+from ....sessions.choices import ChannelKey
 from ....sessions.preview import ChannelPreview, Preview
 from ....signals.channels import VOLTAGE_ROLES, Channel, Role, is_voltage
 from ....signals.errors import InputError, listed

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 
+from ....sessions.choices import Choices
 from ....sessions.documents import unused_path
 from ....sessions.importing import import_files, shared_subject
 from ....sessions.preview import Preview, preview_files
@@ -81,7 +82,7 @@ class ImportDialog(QDialog):
         self._preview = None
         self.problem.hide()
         code, rate_hz = self.code.text().strip() or None, self.rate.value() or None
-        self.job.start("Reading", partial(preview_files, self._paths, code, rate_hz))
+        self.job.start("Reading", partial(preview_files, self._paths, code, rate_hz, (), None))
 
     def _import(self) -> None:
         assert self._preview
@@ -98,7 +99,7 @@ class ImportDialog(QDialog):
             event_labels=self.markers.event_labels,
             participant=self.code.text().strip(),
             rate_hz=self.rate.value() or None,
-            channels=channels,
+            choices=Choices(channels=channels),
         )
         self.job.start("Importing", work)
 

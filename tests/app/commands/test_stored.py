@@ -50,7 +50,9 @@ def test_each_file_is_a_run_and_info_describes_it(premotor):
         "type": "EEG",
         "rate": 250,
         "rate_used": 250,
+        "start": 0,
         "gaps": [],
+        "losses": [],
         "samples": 1000,
         "simulated": False,
         "channels": [
