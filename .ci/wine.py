@@ -69,7 +69,7 @@ def wine_environment() -> dict[str, str]:
     return environment | {
         "WINEPREFIX": str(FOLDER.resolve() / "prefix"),
         "WINEPATH": on_drive_z(PYTHON / "Library" / "bin"),
-        "QT_QPA_PLATFORM": "offscreen",
+        "WINEQT_QPA_PLATFORM": "offscreen",  # Wine passes on a QT_ variable only by this name.
         "WINEDEBUG": "-all",
         # NumPy needs Microsoft's own C library. Wine must not offer to download Mono and Gecko.
         "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree,mshtml,winemenubuilder.exe=",
