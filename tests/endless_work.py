@@ -5,7 +5,7 @@ import time
 from premotor.sessions.writers.new_files import filling
 
 
-def export(folder, progress):
+def export(folder, *_, progress):
     """Like a library's writer, it reports no progress once it has begun."""
     with filling(folder) as draft:
         (draft / "run.edf").write_bytes(b"EEG")

@@ -6,12 +6,14 @@ A worker never waits for its parent, and stops in good order when the parent is 
 import _thread
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
@@ -20,7 +22,7 @@ from threadpoolctl import threadpool_limits
 from ...sessions.fault_log import log_fault
 from ...signals.errors import InputError
 from ...streams.discovery import Source
-from ..stop_signals import FROM_KEYBOARD
+from .entry import enter
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -115,11 +117,12 @@ class Worker:
     ) -> None:
         self.name = name
         self.ended = False
+        packed = pickle.dumps(partial(_main, name, work, args, kwargs))
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
         lifeline, self._lifeline = context.Pipe(duplex=False)
         self._process = context.Process(
-            target=_main, args=(name, theirs, lifeline, work, args, kwargs), name=name, daemon=True
+            target=enter, args=(packed, theirs, lifeline), name=name, daemon=True
         )
         self._process.start()
         self.pid = cast(int, self._process.pid)
@@ -172,15 +175,13 @@ class Worker:
 
 def _main(
     name: str,
-    pipe: Connection,
-    lifeline: Connection,
     work: Callable[..., None],
     args: Any,
     kwargs: dict[str, Any],
+    pipe: Connection,
+    lifeline: Connection,
 ) -> None:
     link = Link(pipe)
-    for number in FROM_KEYBOARD:  # The parent decides the order of stopping.
-        signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: setattr(link, "stopping", True))
     threading.Thread(target=_terminate_when_cut, args=[lifeline], daemon=True).start()
     try:

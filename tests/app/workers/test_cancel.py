@@ -17,11 +17,18 @@ from premotor.app.workers.task import run_task
 from premotor.sessions.writers.new_files import filling
 
 
+class CtrlC:
+    """It comes while the worker is still loading its work."""
+
+    def __reduce__(self):
+        return signal.raise_signal, (signal.SIGINT,)
+
+
 @pytest.mark.parametrize("signals", [True, False], ids=["as it is", "without signals"])
-def test_a_cancelled_export_leaves_nothing(tmp_path, monkeypatch, signals):
+def test_a_cancelled_export_leaves_nothing(tmp_path, monkeypatch, foreground, signals):
     if not signals:
         monkeypatch.setattr(BaseProcess, "terminate", lambda _: None)
-    work = partial(endless_work.export, tmp_path / "out")
+    work = partial(endless_work.export, tmp_path / "out", CtrlC())
     with closing(Worker("The export", run_task, work)) as worker:
         wait_until(lambda: any(tmp_path.glob("out/.draft-*/begun")), "the draft")
         worker.cancel()
