@@ -90,6 +90,9 @@ class SettingsDialog(QDialog):
         layout.setContentsMargins(12, 12, 12, 12)
         self.setLayout(layout)
         self.port_fault.setVisible(bool(ports.fault))
+        # Qt would give it at most two thirds of a small screen, and squeeze the wrapped lines in.
+        self.ensurePolished()
+        self.resize(self.minimumWidth(), self.heightForWidth(self.minimumWidth()))
 
     def done(self, a0: int) -> None:
         if self._speaker:
