@@ -1,9 +1,16 @@
 """Keeping the computer and its screens awake: nobody touches the keyboard during a run."""
 
+import ctypes
+import os
+import sys
 import threading
 from concurrent.futures import Future
+from contextlib import suppress
 
 _RELEASE_S = 1.0
+_NUDGE_S = 20.0
+"""Well within the minute that is the shortest idle time on offer."""
+_X11_RESET = 0
 
 
 class StayAwake:
@@ -25,13 +32,27 @@ class StayAwake:
         self._thread.join(_RELEASE_S)
 
     def _hold(self) -> None:
-        try:
+        with suppress(Exception):  # No fault of a desktop's is worth a run.
             from wakepy import keep
 
             with keep.presenting(on_fail="pass") as mode:
-                self.granted.set_result(mode.active)
                 if mode.active:
+                    self.granted.set_result(True)
                     self._closed.wait()
-        except Exception:  # noqa: BLE001 (no fault of a desktop's is worth a run)
-            if not self.granted.done():
-                self.granted.set_result(False)
+                elif sys.platform == "linux" and "WAYLAND_DISPLAY" not in os.environ:
+                    self._nudge_x11()
+        if not self.granted.done():
+            self.granted.set_result(False)
+
+    def _nudge_x11(self) -> None:
+        """A plain window manager takes no request, but goes by the X server's idle time."""
+        xcb = ctypes.CDLL("libxcb.so.1")
+        xcb.xcb_connect.restype = ctypes.c_void_p
+        server = ctypes.c_void_p(xcb.xcb_connect(None, None))
+        if not xcb.xcb_connection_has_error(server):
+            self.granted.set_result(True)
+            while not self._closed.is_set():
+                xcb.xcb_force_screen_saver(server, _X11_RESET)
+                xcb.xcb_flush(server)
+                self._closed.wait(_NUDGE_S)
+        xcb.xcb_disconnect(server)

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+import time
 from contextlib import closing, suppress
 
 import pytest
@@ -57,7 +58,23 @@ def test_the_desktop_is_asked_and_then_released(screen_saver):
     wait_until(lambda: screen_saver[1:] == [("UnInhibit", (COOKIE,))], "the release")
 
 
+def test_a_plain_x_server_is_not_left_idle(display, monkeypatch):
+    xlib = pytest.importorskip("Xlib.display", reason="it comes with PsychoPy on Linux")
+    monkeypatch.delenv("DBUS_SESSION_BUS_ADDRESS", raising=False)
+    with closing(xlib.Display()) as server:
+
+        def last_input():
+            return time.monotonic() - server.screen().root.screensaver_query_info().idle / 1000
+
+        wait_until(lambda: time.monotonic() - last_input() > 0.2, "an idle moment")
+        started = time.monotonic()
+        with closing(StayAwake()) as awake:
+            assert awake.granted.result()
+            wait_until(lambda: last_input() > started - 0.1, "the nudge")
+
+
 def test_only_linux_can_have_nobody_to_ask(monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)
     monkeypatch.delenv("DBUS_SESSION_BUS_ADDRESS", raising=False)
     with closing(StayAwake()) as awake:
         assert awake.granted.result() == (sys.platform != "linux")
