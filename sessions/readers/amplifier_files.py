@@ -7,7 +7,6 @@ from pathlib import Path
 from ...signals.channels import Role
 from ...signals.errors import InputError
 from ..documents import explained
-from ..recording import Recording
 from .bci2000 import read_bci2000
 from .brainvision import read_brainvision
 from .c3d import read_c3d
@@ -48,7 +47,3 @@ def open_amplifier_file(
     except ValueError as error:
         reason = str(error).encode(errors="replace").decode()
         raise InputError(f'"{path}" is damaged or not in the {kind} format: {reason}.') from error
-
-
-def read_amplifier_file(path: Path, root: Path | None = None) -> Recording:
-    return open_amplifier_file(path, root).load()

@@ -1,49 +1,52 @@
-"""BIDS: finding a dataset's recordings, and applying their channels.tsv and events.tsv."""
+"""BIDS: finding a dataset's runs, and reading each with all that was recorded beside it."""
 
-import csv
-import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ...signals.channels import Channel, Role, guess_role, standard_unit
-from ...signals.errors import InputError, counted, listed
-from ..documents import read_text
+from ...signals.channels import Role, rows_with, with_unique_names
+from ...signals.errors import InputError, listed
+from ..bids_terms import DESCRIPTION
+from ..edits import Edit, MarkChannel
 from ..limits import check_inside, inside
-from ..recording import Recording, signal_with_markers
-from .amplifier_files import FORMATS, read_amplifier_file
-from .text_layout import is_comment
-from .text_numbers import is_missing, number
+from .bids_events import read_events
+from .bids_files import FOLDER, amount, applies, dataset_of, entities, facts_for, started
+from .bids_parts import Part, open_part
+from .bids_tables import open_motion, open_own_table, open_physio, with_earlier_clocks
+from .opened import OpenRun, OpenSignal
 
-DESCRIPTION = "dataset_description.json"
 _RECORDING = re.compile(r"sub-[^_]+(_[^_]+-[^_]+)*_(eeg|emg|ieeg|meg)")
-_SIDECAR = re.compile(r"sub-.*_((channels|events)\.tsv|(eeg|emg|ieeg|meg|events)\.json)")
-_FOLDER = re.compile(r"sub-|ses-|(eeg|emg|ieeg|meg)$")
-_ROLES = {"EEG": Role.EEG, "EMG": Role.EMG, "EOG": Role.EOG, "HEOG": Role.EOG, "VEOG": Role.EOG}
+_SIDECAR = re.compile(
+    r"sub-.*_((channels|events)\.tsv|(eeg|emg|ieeg|meg|events|physio)\.json|physio\.tsv\.gz)"
+)
+_SUFFIXES = (".vhdr", ".edf", ".bdf", ".gdf", ".set", ".fif")
+_USUAL_RUN_S = 600.0
 
 
 def is_recording(path: Path) -> bool:
-    return path.suffix.lower() in FORMATS and bool(_RECORDING.fullmatch(path.stem))
+    return path.suffix.lower() in _SUFFIXES and bool(_RECORDING.fullmatch(path.stem))
 
 
 def subject(path: Path) -> str | None:
-    return _entities(path)["sub"] if is_recording(path) else None
+    return entities(path)["sub"] if is_recording(path) else None
 
 
 def recordings(path: Path) -> list[Path] | None:
-    """Those that a dataset, a folder in it or a sidecar stands for; None for any other path."""
+    """One file for each run that a dataset, a folder in it or a sidecar stands for.
+
+    None for any other path.
+    """
     if path.name == DESCRIPTION:
         path = path.parent
     if path.is_dir():
-        root = _root(path)
+        root = dataset_of(path)
         if not ((root / DESCRIPTION).exists() or path.name.startswith("sub-")):
             return None
         found = list(_walk(path, root))
     elif _SIDECAR.fullmatch(path.name):
-        root = _root(path.parent)
-        found = [file for file in _walk(path.parent, root) if _applies(path, file)]
+        root = dataset_of(path.parent)
+        found = [f for f in _walk(path.parent, root) if applies(path, f) or _is_physio_of(path, f)]
     else:
         return None
     if not found:
@@ -52,14 +55,24 @@ def recordings(path: Path) -> list[Path] | None:
             "Check that the data files have been downloaded."
         )
     # MNE reads the later parts of a split file with the first.
-    return [inside(f, root) for f in found if _entities(f).get("split", "1").lstrip("0") == "1"]
+    found = [inside(f, root) for f in found if entities(f).get("split", "1") == "1"]
+    leads, joined = set(), set()
+    for file in sorted(
+        found, key=lambda file: (_is_emg(file), entities(file).get("recording", ""))
+    ):
+        if file.absolute() not in joined:
+            leads.add(file)
+            joined.update(_beside(file, root, "emg"))
+    return _in_run_order([file for file in found if file in leads])
 
 
 def of_one_subject(files: list[Path], participant: str | None, dataset: Path) -> list[Path]:
     subjects = sorted({subject(file) or "" for file in files})
     if len(subjects) == 1:
         return files
-    if (chosen := (participant or "").removeprefix("sub-")) not in subjects:
+    code = (participant or "").removeprefix("sub-")
+    # An export drops what BIDS does not allow in a code.
+    if (chosen := code if code in subjects else re.sub(r"[^A-Za-z0-9]", "", code)) not in subjects:
         raise InputError(
             f'"{dataset}" holds the participants {listed(subjects)}, and a session holds one. '
             "Give one of them as the participant code (--participant), or choose that "
@@ -68,41 +81,40 @@ def of_one_subject(files: list[Path], participant: str | None, dataset: Path) ->
     return [file for file in files if subject(file) == chosen]
 
 
-def read_bids_file(path: Path) -> Recording:
-    root = _root(path.parent)
-    recording = read_amplifier_file(path, root)
-    signal, notes = recording.streams[1], list(recording.warnings)
-    markers = [(event.time, event.label) for event in recording.events()]
-    if table := _sidecar(path, root, "channels"):
-        rows = {row["name"]: row for _, row in _rows(table, "name") if "name" in row}
-        channels = tuple(_described(c, rows.get(c.name, {})) for c in signal.header.channels)
-        signal = replace(signal, header=replace(signal.header, channels=channels))
-        if unlisted := [channel.name for channel in channels if channel.name not in rows]:
-            notes.append(f'"{table.name}" does not list {listed(unlisted)}.')
-        if bad := [name for name, row in rows.items() if row.get("status", "").lower() == "bad"]:
-            notes.append(f'"{table.name}" marks {listed(bad)} as bad.')
-    if table := _sidecar(path, root, "events"):
-        start = float(signal.times[0])
-        events = list(_events(table))
-        markers = [(start + at, label) for at, label in events if math.isfinite(at)] or markers
-        if untimed := [label for at, label in events if math.isnan(at)]:
-            notes.append(
-                f'"{table.name}" has {counted(len(untimed), "event")} with no onset, left out.'
-            )
-    return signal_with_markers(signal, markers, notes)
+def open_bids_file(path: Path) -> list[OpenRun]:
+    """The recording, with the EMG, motion and physio files of its run."""
+    root, notes = dataset_of(path.parent), []
+    lead = open_part(path, root)
+    parts = [lead]
 
+    def left_out(file: Path, error: InputError) -> None:
+        notes.append(f'"{file.name}" belongs to this run, but is left out. {error}')
 
-def _root(folder: Path) -> Path:
-    """The dataset that `folder` is in, at most subject/session/kind deep; else `folder`."""
-    above = folder
-    for _ in range(4):
-        if (above / DESCRIPTION).exists():
-            return above
-        above = above.absolute()
-        if not _FOLDER.match(above.name):
-            break
-        above = above.parent
-    return folder
+    for kind, opener in (("emg", open_part), ("motion", open_motion)):
+        for file in _beside(path, root, kind):
+            try:
+                parts.append(_lined_up(opener(inside(file, root), root), lead, root, notes))
+            except InputError as error:
+                left_out(file, error)
+    for file, owner in _physio_files(parts, root).items():
+        try:
+            parts.append(open_physio(inside(file, root), root, owner))
+        except InputError as error:
+            left_out(file, error)
+    for table in lead.own.tables if lead.own else ():
+        try:
+            parts.append(open_own_table(table, root, lead))
+        except InputError as error:
+            left_out(Path(table.file), error)
+    if lead.from_premotor and not lead.own and len(lead.signals) == 1:
+        parts = with_earlier_clocks(parts, root)
+    signals, edits = _as_one_run(parts)
+    eeg = [signal for signal in signals if rows_with(Role.EEG, signal.header.channels)][:1]
+    zero_s = 0.0 if lead.own else min(signal.time_of(0) for signal in eeg or signals)
+    markers, history = read_events(parts, root, zero_s, notes)
+    warnings = (*(warning for part in parts for warning in part.warnings), *notes)
+    history = replace(history, edits=(*edits, *history.edits))
+    return [OpenRun(tuple(signals), tuple(markers), warnings, path.stem, history=history)]
 
 
 def _walk(folder: Path, root: Path, depth: int = 3) -> Iterator[Path]:
@@ -112,79 +124,113 @@ def _walk(folder: Path, root: Path, depth: int = 3) -> Iterator[Path]:
     for path in sorted(folder.iterdir(), key=in_counting_order):
         if is_recording(path):
             yield path
-        elif depth and _FOLDER.match(path.name) and path.is_dir():
+        elif depth and FOLDER.match(path.name) and path.is_dir():
             check_inside(path, root)
             yield from _walk(path, root, depth - 1)
 
 
-def _entities(path: Path) -> dict[str, str]:
-    return dict(re.findall(r"([^_-]+)-([^_]+)_", path.name))
+def _in_run_order(files: list[Path]) -> list[Path]:
+    """Where a visit's runs are numbered through its tasks, that order beats the tasks' names."""
+    visits: dict[Path, list[Path]] = {}
+    for file in files:
+        visits.setdefault(file.parent.parent, []).append(file)
+    for visit in visits.values():
+        numbers = {file: entities(file).get("run", "?").zfill(9) for file in visit}
+        if len(set(filter(str.isdecimal, numbers.values()))) == len(visit):
+            visit.sort(key=numbers.__getitem__)
+    return [file for visit in visits.values() for file in visit]
 
 
-def _applies(sidecar: Path, recording: Path) -> bool:
-    return _entities(sidecar).items() <= _entities(recording).items()
+def _is_emg(path: Path) -> bool:
+    return path.stem.endswith("_emg")
 
 
-def _sidecar(path: Path, root: Path, kind: str) -> Path | None:
-    """By the inheritance principle: the nearest table that applies, and the most specific."""
-    for folder in path.absolute().parents:
-        if not folder.is_relative_to(root.absolute()):
-            break
-        if tables := [table for table in folder.glob(f"*{kind}.tsv") if _is(table, kind, path)]:
-            return inside(max(sorted(tables), key=lambda table: len(_entities(table))), root)
-    return None
+def _same(one: Path, other: Path, *keys: str) -> bool:
+    ours, theirs = entities(one), entities(other)
+    return all(ours.get(key) == theirs.get(key) for key in ("sub", "ses", "task", "run", *keys))
 
 
-def _is(table: Path, kind: str, recording: Path) -> bool:
-    is_named_so = re.fullmatch(rf"([a-z]+-[^_]+_)*{kind}\.tsv", table.name)
-    return bool(is_named_so) and _applies(table, recording)
+def _in_folder(path: Path, root: Path, datatype: str, pattern: str) -> list[Path]:
+    """The files of one data type in the visit that `path` is of."""
+    folder = path.absolute().parent.parent / datatype
+    # Without a description the root is the recording's own folder, and nothing beside it is read.
+    return sorted(folder.glob(pattern)) if folder.is_relative_to(root.absolute()) else []
 
 
-def _rows(table: Path, needed: str) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row's line number, and its cells by column, without the empty ones."""
-    # A spreadsheet's "µV" is safe to guess, since names are checked against the data file.
-    legacy = "cp1252" if needed == "name" else None
-    lines = read_text(table, "BIDS table", legacy).splitlines(keepends=True)
-    heading = re.compile(rf'(?i)(?:^|[\t;,])[ "]*{needed}[ "]*(?:[\t;,]|$)')
-    first = next((n for n, line in enumerate(lines) if heading.search(line)), None)
-    if first is None:
-        raise InputError(f'"{table}" has no column "{needed}". Add it to the header line.')
-    delimiter = max("\t;,", key=lines[first].count)
-    reader = csv.reader(lines[first:], delimiter=delimiter, skipinitialspace=True)
+def _beside(path: Path, root: Path, kind: str) -> list[Path]:
+    """The EMG or motion files that were recorded together with `path`."""
+    found = []
+    for file in _in_folder(path, root, kind, f"sub-*_{kind}.*"):
+        is_data = is_recording(file) if kind == "emg" else file.suffix == ".tsv"
+        if not is_data or file.stem == path.stem or not _same(file, path):
+            continue
+        # `acq` may name the device, or else tell one take from another.
+        takes = (f for f in path.parent.glob(f"sub-*{path.suffix}") if is_recording(f))
+        is_other_take = not _same(file, path, "acq") and any(_same(file, f, "acq") for f in takes)
+        if not is_other_take and _overlap(path, file, root):
+            found.append(file)
+    return sorted(found, key=lambda file: entities(file).get("recording", ""))
+
+
+def _overlap(one: Path, other: Path, root: Path) -> bool:
+    """Unless the scans table shows that one was over before the other began."""
+    ours, theirs = started(one, root), started(other, root)
+    if not (ours and theirs):
+        return True
     try:
-        names = [re.sub(r"[\s-]+", "_", name.strip().lower()) for name in next(reader)]
-        for cells in reader:
-            line, cells = first + reader.line_num, [cell.strip() for cell in cells]
-            if any(cells[len(names) :]):
-                raise csv.Error("it has more cells than the header line")
-            if cells and not is_comment(cells[0]):
-                named = zip(names, cells, strict=False)
-                yield line, {name: cell for name, cell in named if not is_missing(cell)}
-    except csv.Error as error:
-        line = first + reader.line_num
-        raise InputError(f'Line {line} of "{table}" cannot be read: {error}.') from error
+        length_s = amount(facts_for(one if ours < theirs else other, root), "RecordingDuration")
+    except InputError:
+        length_s = None
+    return abs((ours - theirs).total_seconds()) < (length_s or _USUAL_RUN_S)
 
 
-def _described(channel: Channel, row: dict[str, str]) -> Channel:
-    """A unit in the data file itself stands: the samples have been scaled by it."""
-    role = channel.role
-    if kind := row.get("type", "").upper():
-        role = _ROLES.get(kind, Role.OTHER)
-        if role in (Role.EEG, Role.OTHER):
-            role = guess_role(channel.name, role.value, "")
-    return Channel(channel.name, role, channel.unit or standard_unit(row.get("units", "")))
+def _lined_up(part: Part, lead: Part, root: Path, notes: list[str]) -> Part:
+    if part.own and lead.own:
+        return part
+    ours, theirs = started(lead.path, root), started(part.path, root)
+    offset_s = (theirs - ours).total_seconds() if ours and theirs else 0.0
+    if not (ours and theirs):
+        notes.append(
+            f'The dataset does not say when "{part.path.name}" began (acq_time in its scans '
+            f'table). It is assumed to have begun with "{lead.path.name}".'
+        )
+    elif not (ours.microsecond or theirs.microsecond):
+        notes.append(
+            f'"{part.path.name}" began {offset_s:g} s after "{lead.path.name}", says the scans '
+            "table, but only to the second. Check that the two line up."
+        )
+    return part.shifted(lead.start_s + offset_s - part.start_s)
 
 
-def _events(table: Path) -> Iterator[tuple[float, str]]:
-    """The onset is NaN where the table has none."""
-    for line, row in _rows(table, "onset"):
-        cell, onset = row.get("onset", ""), math.inf
-        # Of a point and a comma, the later one is the decimal mark.
-        with suppress(ValueError):
-            onset = number(cell, max(".,", key=cell.rfind))
-        if abs(onset) > 1e9:
-            raise InputError(
-                f'Line {line} of "{table}" has the onset "{cell}". Write it in seconds.'
-            )
-        if row:
-            yield onset, row.get("trial_type") or row.get("value") or "event"
+def _is_physio_of(file: Path, recording: Path) -> bool:
+    same_take = "acq" not in entities(file) or _same(file, recording, "acq")
+    return "_physio." in file.name and _same(file, recording) and same_take
+
+
+def _physio_files(parts: list[Part], root: Path) -> dict[Path, Part]:
+    """Each with the recording from whose start its StartTime counts."""
+    found = {}
+    for part in parts:
+        files = sorted(part.path.absolute().parent.glob("sub-*_physio.tsv*"))
+        files += _in_folder(part.path, root, "beh", "sub-*_physio.tsv*")
+        for file in files:
+            is_its_own = "recording" in entities(file) and _same(file, part.path, "recording")
+            if _is_physio_of(file, part.path) and (is_its_own or file not in found):
+                found[file] = part
+    return found
+
+
+def _as_one_run(parts: list[Part]) -> tuple[list[OpenSignal], list[Edit]]:
+    """The signals, in which no name comes twice, and the marks of their bad channels."""
+    everything = [(part, signal) for part in parts for signal in part.signals]
+    unique = iter(with_unique_names(c for _, s in everything for c in s.header.channels))
+    signals, edits = [], []
+    for part, signal in everything:
+        channels = tuple(next(unique) for _ in signal.header.channels)
+        signals.append(replace(signal, header=replace(signal.header, channels=channels)))
+        edits += [
+            MarkChannel(new.name, "eeg" if new.role == Role.EEG else "emg", True)
+            for old, new in zip(signal.header.channels, channels, strict=True)
+            if old.name in part.bad and new.role in (Role.EEG, Role.EMG)
+        ]
+    return signals, edits

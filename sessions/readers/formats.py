@@ -44,7 +44,7 @@ def open_runs(path: Path, rate_hz: float | None = None) -> list[OpenRun]:
         if path.suffix.lower() in TEXT_SUFFIXES:
             return open_text_file(path, rate_hz)
         if bids.is_recording(path):
-            return [OpenRun.of(bids.read_bids_file(path))]
+            return bids.open_bids_file(path)
         return [open_amplifier_file(path)]
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...signals.channels import VOLTAGE_ROLES, Channel, Role
 from ..header import Header
+from ..readers.opened import piece_spans
 from .exported_run import ExportedRun
 from .track import Mark, Track
 
@@ -49,7 +50,7 @@ _EVENT_COLUMNS = {
     "origin": {"Description": "The part of Premotor that sent the marker"},
     "stream": {"Description": "The name of that part's marker stream"},
 }
-_HUM_S = 60.0
+_HUM_S, _HUM_SAMPLES, _HUM_CHANNELS = 60.0, 2**17, 8
 _HUM_FACTOR = 10.0
 """Times the power beside it."""
 
@@ -145,10 +146,13 @@ def _hum_hz(track: Track) -> int | None:
 
     rows = [row for row, channel in enumerate(track.channels) if channel.role in VOLTAGE_ROLES]
     second = round(track.rate_hz)
-    count = min(track.samples, round(_HUM_S * second), 2**22 // len(track.channels))
-    if track.rate_hz < 128 or count < 4 * second:
+    count = min(track.samples, round(_HUM_S * second), _HUM_SAMPLES)
+    if not rows or track.rate_hz < 128 or count < 4 * second:
         return None
-    values = track.read(0, count)[rows]
+    rows = rows[:: 1 + len(rows) // _HUM_CHANNELS]
+    values = np.hstack(
+        [track.read(*span)[rows] for span in piece_spans(count, len(track.channels))]
+    )
     values = values[(np.abs(values) < 1e30).all(axis=1)]
     if not (values := values[np.ptp(values, axis=1) > 0]).size:
         return None

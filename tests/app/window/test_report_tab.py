@@ -31,4 +31,5 @@ def test_a_visit_is_added_to_a_dataset(user, tmp_path, monkeypatch):
     assert [name for name in before if after[name] != before[name]] == ["participants.tsv"]
 
     user.pick(tab.export_form, "EDF")
-    assert not (tab.visit.isVisible() or tab.add_button.isVisible())
+    assert not tab.visit.isVisible()
+    assert not tab.add_button.isVisible()
