@@ -50,10 +50,15 @@ def unit_caution(
     )
 
 
+def lost_share(lost: int, received: int) -> str:
+    share = 100 * lost / max(1, lost + received)
+    return "under 0.1 %" if 0 < share < 0.1 else f"{share:.1f} %"
+
+
 def loss_caution(name: str, lost: int, received: int) -> str | None:
     if not lost:
         return None
-    share = f"{100 * lost / (lost + received):.2g} %"
+    share = lost_share(lost, received)
     return f'"{name}" lost {counted(lost, "sample")} ({share}), as its packet counter shows.'
 
 

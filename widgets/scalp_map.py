@@ -22,6 +22,8 @@ class Spot:
     """The name of one of the theme's colours."""
     size: float = 1.0
     crossed: bool = False
+    note: str = ""
+    """A short figure, which stands inside the spot."""
 
 
 class ScalpMap(QWidget):
@@ -57,7 +59,17 @@ class ScalpMap(QWidget):
             centre = placed(*(position(spot.name) or (0, 0)))
             radius = max(1.5, spot.size * unit * (0.055 if len(self.spots) > 32 else 0.085))
             colour = QColor(getattr(theme, spot.colour))
-            if spot.crossed:
+            if spot.note:
+                radius = max(radius, min(0.09 * unit, 12.0), 7.0)
+                painter.setPen(QPen(colour, 1.2 if spot.colour == "good" else 2.5))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                inside = QRectF(centre.x() - 20, centre.y() - radius, 40, 2 * radius)
+                painter.drawEllipse(centre, radius, radius)
+                painter.setPen(colour if spot.crossed else QColor(theme.text))
+                painter.drawText(
+                    inside, Qt.AlignmentFlag.AlignCenter, "✕" if spot.crossed else spot.note
+                )
+            elif spot.crossed:
                 painter.setPen(QPen(colour, 3))
                 for arm in (QPointF(radius, radius), QPointF(radius, -radius)):
                     painter.drawLine(centre - arm, centre + arm)
@@ -65,7 +77,7 @@ class ScalpMap(QWidget):
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(colour)
                 painter.drawEllipse(centre, radius, radius)
-            if spot.crossed or unit > 130 or len(self.spots) <= 32:
+            if spot.crossed or unit > 95 or len(self.spots) <= 32:
                 painter.setPen(colour if spot.crossed else QColor(theme.text))
                 caption = QRectF(centre.x() - 30, centre.y() + radius, 60, 13)
                 painter.drawText(caption, Qt.AlignmentFlag.AlignCenter, spot.name)

@@ -3,14 +3,12 @@
 import math
 import time
 from argparse import Namespace
-from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
-from ...signals.channels import VOLTAGE_ROLES
-from ...signals.errors import counted, listed
+from ...signals.errors import counted
 from ...signals.quantities import rate
-from ...streams.amplifiers.boards import Board, boards
+from ...streams.amplifiers.boards import boards
 from ...streams.amplifiers.direct import POLL_S, BoardOptions, DirectAmplifier
 from ...streams.cautions import loss_caution
 from ...streams.outlet import now
@@ -60,7 +58,7 @@ def run(arguments: Namespace) -> Result:
         header = amplifier.source.header
         if arguments.impedances:
             amplifier.measure(True)
-        contents = _contents(amplifier.board, header.rate_hz)
+        contents = f"{amplifier.board.contents} at {rate(header.rate_hz)}"
         say(f'Publishing "{header.name}": {contents}. Ctrl+C stops.')
         end, shown = now() + (arguments.seconds or math.inf), now()
         while not stop.is_set() and now() < end:
@@ -94,7 +92,7 @@ def run(arguments: Namespace) -> Result:
 def _listing() -> Result:
     known = boards().values()
     lines = [
-        f"{board.name:<28}{_contents(board, board.layout['sampling_rate'])}"
+        f"{board.name:<28}{board.contents} at {rate(board.layout['sampling_rate'])}"
         + "; needs --port" * board.needs_port
         for board in known
     ]
@@ -104,13 +102,6 @@ def _listing() -> Result:
         for b in known
     ]
     return Result({"boards": facts}, lines)
-
-
-def _contents(board: Board, rate_hz: float) -> str:
-    roles = Counter(c.role for c in board.electrodes().values() if c.role in VOLTAGE_ROLES)
-    return (
-        f"{listed(f'{count} {role.caption}' for role, count in roles.items())} at {rate(rate_hz)}"
-    )
 
 
 def _impedances(amplifier: DirectAmplifier) -> str:

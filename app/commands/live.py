@@ -20,7 +20,7 @@ from ...signals.channels import VOLTAGE_ROLES, Role, standard_unit
 from ...signals.errors import InputError, counted, listed
 from ...signals.quantities import clock, size
 from ...streams import run_contents
-from ...streams.amplifiers.connectors import connector_of, described
+from ...streams.amplifiers.connectors import cap_caution, connector_of, described
 from ...streams.amplifiers.remembered import imported_setup, recalled
 from ...streams.amplifiers.wiring import locate, with_one_cap, with_pair, with_role
 from ...streams.cautions import disk_caution
@@ -79,7 +79,7 @@ def run_live(plan: Plan, arm: bool = False) -> Result:
             warnings.append(text)
             say(f"Warning: {text}")
 
-    warn(_lacks(plan.sources))
+    warn([*_lacks(plan.sources), *filter(None, map(cap_caution, plan.sources))])
     with stop_requests() as stop, closing(LiveRun(plan)) as run, ExitStack() as later:
         while run.stage != Stage.OVER:
             time.sleep(_POLL_S)

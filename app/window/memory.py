@@ -22,6 +22,8 @@ class Memory:
     geometry: bytes = b""
     traces: dict[str, str] = field(default_factory=dict)
     """The display's controls, by caption."""
+    amplifier: dict[str, str] = field(default_factory=dict)
+    """The board that was last connected, with its port."""
 
     def recent_sessions(self) -> list[Session]:
         sessions = []

@@ -4,11 +4,20 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...paradigms.published import PROBABILITIES, TRIGGERS
 from ...sessions.header import Header, Origin
 from ...signals.muscles import RestingLevels
 from ...streams.amplifiers.remembered import carried_over
+from ...streams.cautions import lost_share
 from ...streams.discovery import Source
+from ...streams.impedances import (
+    by_channel,
+    described_kilohms,
+    is_impedance_stream,
+    sampled_kilohms,
+)
 from ...streams.inlet import Inlet
 from ...streams.outlet import now
 from ...streams.reading import Reading
@@ -37,6 +46,10 @@ class Health:
         return self.source.header.name
 
     @property
+    def loss(self) -> str:
+        return lost_share(self.lost or 0, self.received)
+
+    @property
     def good(self) -> bool:
         return not self.state
 
@@ -50,6 +63,8 @@ class _Watch:
         self.source = chosen if sent.uid == chosen.uid else carried_over(chosen, sent)
         self.reading, self.timing = Reading(self.source.header), Timing()
         self.received = 0
+        self.newest = np.empty(0)
+        """Its last raw sample."""
 
 
 class Monitor:
@@ -65,10 +80,11 @@ class Monitor:
     def watch(
         self, chosen: Sequence[Source], own: Sequence[Source], resting: RestingLevels
     ) -> None:
-        """`own` are the streams of the present run. A change of `chosen` starts a new feed."""
+        """`own` are those of the present run, and impedances. Other `chosen` start a new feed."""
         chosen = [source for source in chosen if source.header.origin != Origin.TRUTH]
         if (chosen, resting) != self._shown:
-            self._shown, self._watches = (chosen, resting), {}
+            self._shown = chosen, resting
+            self._watches = {s.uid: w for s in own if (w := self._watches.get(s.uid))}
             self.feed = Feed({source.uid: source.header for source in chosen}, resting)
         self._own = [source for source in own if _is_drawn(source.header)]
         wanted = {source.uid: source for source in (*chosen, *self._own)}
@@ -97,7 +113,7 @@ class Monitor:
             times = stamps + inlet.clock_offset() - delay_s
             self.feed.cues.extend(watch.reading.markers(values, times))
             chunk, times = watch.reading.signal(values, times)
-            watch.received += len(stamps)
+            watch.received, watch.newest = watch.received + len(stamps), values[:, -1].copy()
             watch.timing.push(times + delay_s, now())
             if decoded:
                 self.feed.probabilities.push(chunk, times)
@@ -108,6 +124,19 @@ class Monitor:
         """Of each chosen stream; of a marker stream only when something is wrong."""
         found = map(self._health, self._shown[0])
         return [h for h in found if h.source.header.is_signal or h.silent]
+
+    def kilohms(self) -> dict[str, float]:
+        """The newest impedance of each channel that has one."""
+        apart, found = {}, {}
+        for watch in self._watches.values():
+            if is_impedance_stream(watch.source.header):
+                apart |= sampled_kilohms(watch.source.header, watch.newest)
+        for chosen in self._shown[0]:
+            watch = self._watches.get(chosen.uid)
+            source = watch.source if watch else chosen
+            within = sampled_kilohms(source.header, watch.newest) if watch else {}
+            found |= by_channel(source, described_kilohms(source) | apart | within)
+        return found
 
     def close(self) -> None:
         self.watch([], [], {})
@@ -153,7 +182,7 @@ class Monitor:
 def _is_drawn(header: Header) -> bool:
     if header.origin == Origin.DECODER:
         return header.name in (PROBABILITIES, TRIGGERS)
-    return header.is_markers
+    return header.is_markers or is_impedance_stream(header)
 
 
 def _close(opening: Future[Inlet]) -> None:

@@ -1,6 +1,7 @@
 """What Start warns of."""
 
 from ...signals.electrodes import WINDOW_S
+from ...streams.amplifiers.connectors import cap_caution
 from ...streams.cautions import disk_caution, loss_caution, rate_caution, unit_caution
 from .workspace import Workspace
 
@@ -15,7 +16,7 @@ def cautions(workspace: Workspace, recording: bool) -> list[str]:
         elif health.silent:
             found.append(f'"{health.name}" is sending nothing.')
         found.append(rate_caution(health.source.header, health.rate_hz))
-        found.append(health.clock_doubt)
+        found += [health.clock_doubt, cap_caution(health.source)]
         if (health.lost or 0) > _TOLERATED_LOSS * health.received:
             found.append(loss_caution(health.name, health.lost or 0, health.received))
     for uid, group, raw in workspace.monitor.feed.recent(WINDOW_S):

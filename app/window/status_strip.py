@@ -7,10 +7,15 @@ from ...signals.quantities import clock, percent, size
 from ...streams.cautions import free_bytes
 from ...widgets.controls import label, row, set_kind
 from ..workers.live_run import Stage
+from .monitor import Health
 from .workspace import Workspace
 
 _LITTLE_ROOM = 10**9
 _NAMED_STREAMS = 4
+
+
+def _loss(stream: Health) -> str:
+    return f" ({stream.loss} lost)" if stream.lost else ""
 
 
 class StatusStrip(QFrame):
@@ -49,7 +54,7 @@ class StatusStrip(QFrame):
             f"Participant {session.manifest.participant}" if session else "No session"
         )
         health = workspace.monitor.health()
-        good = [f"● {stream.name}" for stream in health if stream.good]
+        good = [f"● {stream.name}{_loss(stream)}" for stream in health if stream.good]
         faults = [f"▲ {stream.name[:24]}: {stream.state}" for stream in health if not stream.good]
         if len(good) > _NAMED_STREAMS:
             good = [f"● {counted(len(good), 'stream')} sending"]

@@ -6,11 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...paradigms.protocol import Protocol
+from ...signals.errors import InputError
+from ...streams.amplifiers.direct import BoardOptions
 from ...streams.amplifiers.remembered import carried_over, recalled, remember
 from ...streams.discovery import Browser, Source, came_back, sender
+from ...streams.impedances import companions
 from ..workers.notice import Notice
 from ..workers.process import Failed, Ready, Worker
 from ..workers.sources import perform, replay
+from .board_control import BoardControl
 
 _SCAN_S = 0.3
 
@@ -24,6 +28,8 @@ class StreamChoice:
         self.virtual: str | None = None
         """The paradigm whose montage the virtual participant wears, if it is running."""
         self.replaying: Path | None = None
+        self.board: BoardControl | None = None
+        """The amplifier that is connected directly."""
         self._stand_in: Worker | None = None
         self._stand_in_uids: list[str] = []
         self._lost_in_run: set[str] = set()
@@ -43,7 +49,12 @@ class StreamChoice:
 
     @property
     def starting(self) -> bool:
-        return self._stand_in is not None and not self._stand_in_uids
+        connecting = self.board is not None and self.board.source is None
+        return connecting or (self._stand_in is not None and not self._stand_in_uids)
+
+    @property
+    def impedance_streams(self) -> list[Source]:
+        return companions(self.sources, self._present)
 
     def listed(self) -> list[Source]:
         """A chosen stream stays in the list when it goes away, so that its loss is seen."""
@@ -51,7 +62,8 @@ class StreamChoice:
         return sorted((present | self.chosen).values(), key=lambda s: (s.header.name, s.uid))
 
     def gone(self, source: Source) -> bool:
-        return source.uid not in (*self._stand_in_uids, *(s.uid for s in self._present))
+        own = filter(None, [self.board and self.board.source])
+        return source.uid not in (*self._stand_in_uids, *(s.uid for s in (*own, *self._present)))
 
     def for_a_run(self) -> list[Source]:
         """The chosen streams that are there, each knowing its present twins."""
@@ -74,6 +86,20 @@ class StreamChoice:
         self.chosen[source.uid] = source
         if source.xml:
             remember(source)
+
+    def connect_board(self, options: BoardOptions) -> None:
+        self.stop_stand_in()
+        self.disconnect_board()
+        self.board = BoardControl(options)
+
+    def disconnect_board(self) -> None:
+        board, self.board = self.board, None
+        if board:
+            board.stop()
+            self._leaving.append(board)
+            if board.source:
+                self.chosen.pop(board.source.uid, None)
+                self.hidden.add(board.source.uid)
 
     def start_virtual(self, paradigm: str, seed: int | None = None, slip_rate: float = 1.0) -> None:
         self.stop_stand_in()
@@ -109,6 +135,7 @@ class StreamChoice:
         if self._stand_in and self._stand_in.ended:
             notices = notices or [Notice("The replay has reached the end of its session.")]
             self.stop_stand_in()
+        notices += self._poll_board(in_run)
         for worker in [worker for worker in self._leaving if not worker.alive]:
             worker.close()
             self._leaving.remove(worker)
@@ -120,10 +147,24 @@ class StreamChoice:
 
     def close(self) -> None:
         self.stop_stand_in()
+        self.disconnect_board()
         self._closing.set()
         for worker in self._leaving:
             worker.close()
         self._scanner.join()
+
+    def _poll_board(self, in_run: bool) -> list[Notice]:
+        if not (board := self.board):
+            return []
+        was_ready, notices = board.source is not None, board.news()
+        if board.source and not was_ready:
+            try:
+                self.choose(board.source, True)
+            except InputError as error:
+                notices.append(Notice(str(error), alarm=True))
+        if board.ended and not in_run:
+            self.disconnect_board()
+        return notices
 
     def _forget_stand_in_streams(self) -> None:
         for uid in self._stand_in_uids:
@@ -134,12 +175,12 @@ class StreamChoice:
     def _follow_restarts(self) -> list[Notice]:
         """An amplifier whose program was restarted is the same device under a new uid."""
         present, notices = {source.uid: source for source in self._present}, []
-        for old in [source for source in self.sources if source.uid not in present]:
+        for old in [source for source in self.sources if self.gone(source)]:
             same = [
                 s
                 for s in present.values()
                 if sender(s.header) == sender(old.header)
-                and s.uid not in (*self.chosen, *old.twins)
+                and s.uid not in (*self.chosen, *self.hidden, *old.twins)
             ]
             if len(same) == 1:
                 del self.chosen[old.uid]

@@ -99,6 +99,8 @@ class Workspace(QObject):
             plan = replace(plan, folder=self.session.folder, notes=True, resting=self._resting)
         if plan.presentation:
             self.streams.instruct_virtual(plan.presentation.protocol)
+        if self.streams.board:
+            self.streams.board.measure(False)
         self.moved_on.emit()
         self.run = LiveRun(plan)
         self.update()
@@ -116,11 +118,14 @@ class Workspace(QObject):
         state = (
             (self.session, self.settings),
             (streams.listed(), streams.sources, streams.virtual, streams.replaying),
+            (streams.board, streams.starting, streams.impedance_streams),
             (run, run and run.stage, run and run.screen_is_up, published),
         )
         if state != self._state:
             self._state = state
-            self.monitor.watch(streams.sources, published, self._resting)
+            self.monitor.watch(
+                streams.sources, published + streams.impedance_streams, self._resting
+            )
             self.changed.emit()
 
     def close(self) -> None:

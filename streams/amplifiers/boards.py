@@ -1,12 +1,13 @@
 """BrainFlow's boards: what each needs to connect, and what its rows mean."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
-from ...signals.channels import Channel, Role
+from ...signals.channels import VOLTAGE_ROLES, Channel, Role
 from ...signals.errors import InputError, listed
 
 PLAYBACK, SYNTHETIC = "playback", "synthetic"
@@ -19,6 +20,14 @@ _MAKERS = {
     "muse": "InteraXon",
     "crown|notion": "Neurosity",
     "explore": "Mentalab",
+}
+_TITLES = {
+    "ee": "EE",
+    "eeg": "EEG",
+    "emg": "EMG",
+    "wifi": "WiFi",
+    "bled": "(dongle)",
+    "native": "(Bluetooth)",
 }
 _FIRST = ("cyton", "cyton-daisy", "ganglion", "ganglion-native", "unicorn")
 
@@ -55,6 +64,17 @@ class Board:
     @property
     def model(self) -> str:
         return self.layout["name"]
+
+    @property
+    def title(self) -> str:
+        """Unlike the model, it tells the ways of connecting apart."""
+        words = self.name.removeprefix("ant-neuro-").split("-")
+        return " ".join(_TITLES.get(word, word.capitalize()) for word in words)
+
+    @property
+    def contents(self) -> str:
+        roles = Counter(c.role for c in self.electrodes().values() if c.role in VOLTAGE_ROLES)
+        return listed(f"{count} {role.caption}" for role, count in roles.items())
 
     @property
     def manufacturer(self) -> str:

@@ -43,6 +43,8 @@ class Connector:
     """For a stream that gives none."""
     rules: tuple[_Rule, ...] = ()
     """The first that matches a channel applies."""
+    needs_cap: bool = False
+    """Its pins have labels, such as C3, that could be taken for electrodes."""
     reference: str = ""
     advice: str = ""
 
@@ -59,6 +61,18 @@ def connector_of(source: Source) -> Connector | None:
         if len(header.channels) in counts and all(map(_matches, patterns, facts)):
             return known
     return None
+
+
+def cap_caution(source: Source) -> str | None:
+    known, pins = connector_of(source), source.announced.channels
+    if not (known and known.needs_cap):
+        return None
+    eeg = [
+        (c, pin) for c, pin in zip(source.header.channels, pins, strict=True) if c.role == Role.EEG
+    ]
+    if source.cap or any(channel.name != pin.name for channel, pin in eeg) or not eeg:
+        return None
+    return f'"{source.header.name}" names pins, not electrodes: choose its cap.'
 
 
 def described(source: Source) -> Source:

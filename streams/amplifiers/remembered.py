@@ -65,11 +65,6 @@ def remember(source: Source) -> None:
     _store([*_others(source), _setup_of(source)])
 
 
-def forget(source: Source) -> Source:
-    _store(_others(source))
-    return described(source)
-
-
 def carried_over(old: Source, new: Source) -> Source:
     """The restarted stream `new`, set up as `old` was: each edit follows its channel's label."""
     base = described(new)

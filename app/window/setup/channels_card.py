@@ -9,9 +9,13 @@ from PyQt6.QtWidgets import QAbstractItemView, QComboBox, QTreeWidgetItem, QWidg
 
 from ....signals.channels import Channel, Role, standard_unit
 from ....signals.errors import InputError
-from ....widgets.controls import card, choice, column, label, number, row
+from ....streams.amplifiers.connectors import cap_caution
+from ....streams.amplifiers.wiring import paired, unpaired
+from ....streams.discovery import Source
+from ....widgets.controls import button, card, choice, column, label, number, row
 from ....widgets.table import Table
 from ..workspace import Workspace
+from .amplifier_dialog import AmplifierDialog
 
 
 class ChannelsCard(QWidget):
@@ -50,9 +54,12 @@ class ChannelsCard(QWidget):
         tools = row(
             *(column(label(text, "hint"), field, spacing=1) for text, field in fields.items())
         )
-        self.setLayout(
-            column(card(label("Channels", "heading"), (self.table, 1), tools, self._advice))
+        self.pair = button(
+            "Pair", self._toggle_pair, tip="Select two electrodes to make them one muscle"
         )
+        self.more = button("Cap and reference…", self._open_dialog, tip="Also export and import")
+        heading = row(label("Channels", "heading"), None, self.pair, self.more)
+        self.setLayout(column(card(heading, (self.table, 1), tools, self._advice)))
         workspace.changed.connect(self._refresh)
 
     def _channel(self, line: int) -> Channel:
@@ -89,6 +96,35 @@ class ChannelsCard(QWidget):
             for uid in {self._places[line][0] for line in self.table.selected()}:
                 streams.edit(streams.chosen[uid].with_facts(delay_s=delay_ms / 1000))
 
+    def _selected_pair(self) -> list[tuple[str, int]]:
+        """The place of one selected pair, or those of two channels that could be one."""
+        lines = self.table.selected()
+        places = [self._places[line] for line in lines]
+        if len(lines) == 1 and self._channel(lines[0]).minus is not None:
+            return places
+        return places if len(lines) == 2 and places[0][0] == places[1][0] else []
+
+    def _toggle_pair(self) -> None:
+        streams, line = self._workspace.streams, self.table.selected()[0]
+        (uid, first), *second = self._selected_pair()
+        source = streams.chosen[uid]
+        with self._workspace.reporting():
+            if second:
+                name = "-".join(self._channel(each).name for each in self.table.selected())
+                streams.edit(paired(source, name, first, second[0][1]))
+            else:
+                streams.edit(unpaired(source, first))
+        self._workspace.update()
+        if self._channel(line).minus is not None:
+            self.table.setCurrentItem(self.table.rows()[line])
+            self.table.editItem(self.table.rows()[line], 0)
+
+    def _open_dialog(self) -> None:
+        uid, _ = self._places[(self.table.selected() or [0])[0]]
+        dialog = AmplifierDialog(self, self._workspace, uid)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
     def _renamed(self, item: QTreeWidgetItem) -> None:
         with self._workspace.reporting():
             line, name = self.table.indexOfTopLevelItem(item), item.text(0).strip()
@@ -99,6 +135,8 @@ class ChannelsCard(QWidget):
         roles = {self._channel(line).role for line in self.table.selected()}
         for field in (self.role, self.unit, self.delay):
             field.setEnabled(bool(roles))
+        self.pair.setEnabled(bool(self._selected_pair()))
+        self.pair.setText("Unpair" if len(self._selected_pair()) == 1 else "Pair")
         for line in self.table.selected()[:1]:
             self.unit.setEditText(self._channel(line).unit)
             self.delay.blockSignals(True)
@@ -120,8 +158,8 @@ class ChannelsCard(QWidget):
         channels = [self._channel(line) for line in range(len(self._places))]
         self.table.fill(
             [
-                [channel.name, channel.role.caption, channel.unit, chosen[uid].header.name]
-                for channel, (uid, _) in zip(channels, self._places, strict=True)
+                [channel.name, _role(chosen[uid], place), channel.unit, chosen[uid].header.name]
+                for channel, (uid, place) in zip(channels, self._places, strict=True)
             ]
         )
         self.table.blockSignals(True)
@@ -131,6 +169,16 @@ class ChannelsCard(QWidget):
         self._show_selected()
         roles = {channel.role for channel in channels}
         lacking = " or ".join(role.caption for role in (Role.EEG, Role.EMG) if role not in roles)
-        self._advice.setText(f"No channel has the {lacking} role yet.")
-        self._advice.setVisible(bool(channels and lacking))
+        advice = f"No channel has the {lacking} role yet." if channels and lacking else ""
+        advice = next(filter(None, map(cap_caution, chosen.values())), advice)
+        self._advice.setText(advice)
+        self._advice.setVisible(bool(advice))
+        self.more.setEnabled(bool(channels))
         self.setEnabled(self._workspace.run is None)
+
+
+def _role(source: Source, place: int) -> str:
+    channel, pins = source.header.channels[place], source.announced.channels
+    if channel.minus is None:
+        return channel.role.caption
+    return f"{channel.role.caption}: {pins[place].name} − {pins[channel.minus].name}"

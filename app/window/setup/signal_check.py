@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QHideEvent
 from PyQt6.QtWidgets import QWidget
 
 from ....signals.channels import VOLTAGE_ROLES, Role
@@ -18,6 +19,7 @@ from ....widgets.table import Table
 from ..workspace import Workspace
 
 _REFRESH_MS = 1000
+_HIGH_KILOHMS = 25.0
 
 
 class SignalCheck(QWidget):
@@ -28,37 +30,47 @@ class SignalCheck(QWidget):
         self._peaks: dict[str, float] = {}
         self._peaks_since = -np.inf
         self.streams = Table(
-            ["Stream", "State", "Rate", "True rate", "Delay", "Clock offset"],
+            ["Stream", "State", "Rate", "True rate", "Lost", "Delay", "Clock offset"],
             "Tick a stream to check it.",
         )
-        self.channels = Table(["Channel", "Quality", "µV"], wide=1)
+        self.channels = Table(["Channel", "Quality", "µV", "kΩ"], wide=1)
         self.channels.itemSelectionChanged.connect(self._show_spectrum)
         self.muscles = Table(["Muscle", "Strongest contraction"], "No channel has the EMG role.", 1)
         self.scalp, self.spectrum, self.summary = ScalpMap(), Spectrum(), label()
-        spectrum_key = label("Solid: median EEG. Dashed: the selected channel.", "hint", wrap=True)
+        spectrum_key = label("Solid: median EEG. Dashed: selected channel.", "hint")
         again = button("Reset", self._forget_peaks)
         contraction = label("Ask for a brisk contraction of each muscle.", "hint", wrap=True)
 
         def titled(title: str, *beside: QWidget) -> Callable[..., QWidget]:
             return lambda *parts: card(row(label(title, "heading"), None, *beside), *parts)
 
-        electrodes = titled("Electrodes", self.summary)(
-            (row((self.channels, 1), (self.scalp, 1)), 1)
+        self.measure = button("Measure impedances", self._measure, tip="The EEG pauses meanwhile")
+        self.measure.setCheckable(True)
+        self._map_key = label(kind="hint", wrap=True)
+        electrodes = titled("Electrodes", self.summary, self.measure)(
+            (row((column((self.channels, 1), self._map_key), 2), (self.scalp, 3)), 1)
         )
         below = row(
-            (titled("Spectrum")(spectrum_key, (self.spectrum, 1)), 5),
+            (titled("Spectrum", spectrum_key)((self.spectrum, 1)), 5),
             (titled("EMG check", again)(contraction, (self.muscles, 1)), 4),
         )
-        self.streams.setFixedHeight(92)
-        self.setLayout(column(self.streams, (electrodes, 6), (below, 5)))
+        self.streams.setFixedHeight(80)
+        self.setLayout(column(self.streams, (electrodes, 7), (below, 3)))
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(_REFRESH_MS)
 
+    def hideEvent(self, a0: QHideEvent | None) -> None:
+        self.measure.setChecked(False)
+        self._measure()
+
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        monitor = self._workspace.monitor
+        monitor, board = self._workspace.monitor, self._workspace.streams.board
+        self.measure.setVisible(bool(board and board.source and board.can_measure))
+        self.measure.setChecked(bool(board and board.measuring))
+        self.measure.setEnabled(self._workspace.run is None)
         self.streams.fill(
             [
                 [
@@ -66,6 +78,7 @@ class SignalCheck(QWidget):
                     health.state or "connected",
                     rate(health.source.header.rate_hz),
                     "–" if health.rate_hz is None else f"{health.rate_hz:.1f} Hz",
+                    "–" if health.lost is None else health.loss,
                     "–" if health.delay_s is None else f"{1000 * health.delay_s:.0f} ms",
                     "–" if health.clock_offset_s is None else f"{health.clock_offset_s:+z.4f} s",
                 ]
@@ -81,18 +94,29 @@ class SignalCheck(QWidget):
         self._show_spectrum()
         self._show_muscles()
 
+    def _measure(self) -> None:
+        if board := self._workspace.streams.board:
+            board.measure(self.measure.isChecked())
+
     def _show_electrodes(self) -> None:
-        lines, spots = [], []
+        lines, spots, kilohms = [], [], self._workspace.monitor.kilohms()
         for group, found in self._inspected:
             for name, fault, level in zip(
                 group.names, found.faults, found.amplitudes_uv, strict=True
             ):
-                lines.append([name, f"✕ {fault}" if fault else "good", f"{level:.3g}"])
+                is_high = kilohms.get(name, 0.0) > _HIGH_KILOHMS
+                impedance = f"{kilohms[name]:.0f}" if name in kilohms else ""
+                quality = f"✕ {fault}" if fault else "▲ high impedance" if is_high else "good"
+                lines.append([name, quality, f"{level:.3g}", impedance])
                 if group.role == Role.EEG:
-                    spots.append(Spot(name, "bad" if fault else "good", crossed=fault is not None))
+                    colour = "bad" if fault else "warning" if is_high else "good"
+                    spots.append(Spot(name, colour, crossed=fault is not None, note=impedance))
         self.channels.fill(lines)
+        self.channels.setColumnHidden(3, not kilohms)
+        self._map_key.setText(f"Numbers on the map are kΩ; above {_HIGH_KILOHMS:g} is high.")
+        self._map_key.setVisible(bool(kilohms))
         self.scalp.show_spots(spots)
-        faulty = [f"{name} {quality[2:]}" for name, quality, _ in lines if quality != "good"]
+        faulty = [f"{name} {quality[2:]}" for name, quality, *_ in lines if quality != "good"]
         many = f"{counted(len(faulty), 'channel')} to fix"
         self.summary.setText(
             many if len(faulty) > 2 else ", ".join(faulty) or ("All good" if lines else "")

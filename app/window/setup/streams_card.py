@@ -3,13 +3,15 @@
 from PyQt6.QtWidgets import QWidget
 
 from ....signals.quantities import rate
+from ....streams.amplifiers.direct import BoardOptions
 from ....streams.discovery import Source
 from ....widgets.controls import button, card, column, label, row
 from ....widgets.table import Table
 from ..workspace import Workspace
+from .connect_dialog import ConnectDialog
 from .session_card import choose_session
 
-_LOOKING = "Looking for LSL streams… Start the amplifier's program, or try the virtual participant."
+_LOOKING = "Looking for LSL streams… Start the amplifier's program, or connect it here."
 
 
 class StreamsCard(QWidget):
@@ -28,14 +30,34 @@ class StreamsCard(QWidget):
         self._replay = button(
             "Replay…", self._toggle_replay, tip="Play a stored session as live streams"
         )
-        heading = row(label("Streams", "heading"), None, self.virtual, self._replay)
-        self.setLayout(column(card(heading, (self.table, 1))))
+        self.connect_button = button(
+            "", self._toggle_board, tip="OpenBCI, Unicorn, ANT Neuro and others"
+        )
+        heading = row(label("Streams", "heading"), None, self.connect_button)
+        stand_ins = row(label("No amplifier?", "hint"), None, self.virtual, self._replay)
+        self.setLayout(column(card(heading, (self.table, 1), stand_ins)))
         workspace.changed.connect(self._refresh)
 
     def _ticked(self) -> None:
         for source, ticked in zip(self._listed, self.table.ticks(), strict=True):
             with self._workspace.reporting():
                 self._workspace.streams.choose(source, ticked)
+
+    def _toggle_board(self) -> None:
+        if self._workspace.streams.board:
+            self._workspace.streams.disconnect_board()
+            self._workspace.update()
+            return
+        with self._workspace.reporting():
+            dialog = ConnectDialog(self)
+            dialog.accepted.connect(lambda: self._connect(dialog.options()))
+            dialog.finished.connect(dialog.deleteLater)
+            dialog.open()
+
+    def _connect(self, options: BoardOptions) -> None:
+        self._workspace.moved_on.emit()
+        self._workspace.streams.connect_board(options)
+        self._workspace.update()
 
     def _toggle_virtual(self) -> None:
         streams = self._workspace.streams
@@ -77,6 +99,8 @@ class StreamsCard(QWidget):
             item.setToolTip(
                 0, f"Source id {header.source_id}, on {header.hostname or 'this computer'}"
             )
+        connected = "Disconnect" if streams.board and streams.board.source else "Stop connecting"
+        self.connect_button.setText(connected if streams.board else "Connect an amplifier…")
         self.virtual.setChecked(streams.virtual is not None)
         self._replay.setText("Stop replay" if streams.replaying else "Replay…")
         self.setEnabled(self._workspace.run is None)
