@@ -29,8 +29,12 @@ def stream_info(
 
 
 def description(*given, **named):
+    return source_of(stream_info(*given, **named))
+
+
+def source_of(info):
     """A source as discovery would give it, with no stream behind it."""
-    xml = stream_info(*given, **named).as_xml()
+    xml = info.as_xml()
     return Source(uuid.uuid4().hex, parse_header(xml), xml=xml)
 
 

@@ -165,6 +165,18 @@ def test_a_fault_disarms_says_why_and_does_not_rearm(bench, fault, reason, grace
     bench.arm()
 
 
+def test_short_losses_pass_the_interlock_and_a_steady_loss_does_not(bench):
+    bench = bench().arm()
+    for _ in range(3):
+        bench.play(0.2, cz(np.nan))
+        bench.play(1)
+    assert bench.live.status().armed
+    for _ in range(10):
+        bench.play(0.1, cz(np.nan))
+        bench.play(0.1)
+    assert bench.live.status().disarmed_by == "Cz had missing samples"
+
+
 def test_arming_once_never_rearms_and_the_end_leaves_the_line_at_zero(bench):
     with Device() as device:
         bench = bench(device.port)
