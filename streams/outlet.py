@@ -11,6 +11,9 @@ from pylsl.info import XMLElement
 from ..sessions.header import Header, description
 from ..signals.arrays import Times
 from .discovery import Source
+from .int64 import allow_int64
+
+allow_int64()
 
 OWN_ID = "premotor-"
 """How the source ids of Premotor's own streams begin."""

@@ -23,7 +23,7 @@ class Spot:
     size: float = 1.0
     crossed: bool = False
     note: str = ""
-    """A short figure, which stands inside the spot."""
+    """A short figure, which stands below the name in place of the dot."""
 
 
 class ScalpMap(QWidget):
@@ -60,16 +60,9 @@ class ScalpMap(QWidget):
             radius = max(1.5, spot.size * unit * (0.055 if len(self.spots) > 32 else 0.085))
             colour = QColor(getattr(theme, spot.colour))
             if spot.note:
-                radius = max(radius, min(0.09 * unit, 12.0), 7.0)
-                painter.setPen(QPen(colour, 1.2 if spot.colour == "good" else 2.5))
-                painter.setBrush(Qt.BrushStyle.NoBrush)
-                inside = QRectF(centre.x() - 20, centre.y() - radius, 40, 2 * radius)
-                painter.drawEllipse(centre, radius, radius)
-                painter.setPen(colour if spot.crossed else QColor(theme.text))
-                painter.drawText(
-                    inside, Qt.AlignmentFlag.AlignCenter, "✕" if spot.crossed else spot.note
-                )
-            elif spot.crossed:
+                _draw_noted(painter, spot, centre, colour)
+                continue
+            if spot.crossed:
                 painter.setPen(QPen(colour, 3))
                 for arm in (QPointF(radius, radius), QPointF(radius, -radius)):
                     painter.drawLine(centre - arm, centre + arm)
@@ -82,3 +75,19 @@ class ScalpMap(QWidget):
                 caption = QRectF(centre.x() - 30, centre.y() + radius, 60, 13)
                 painter.drawText(caption, Qt.AlignmentFlag.AlignCenter, spot.name)
         painter.end()
+
+
+def _draw_noted(painter: QPainter, spot: Spot, centre: QPointF, colour: QColor) -> None:
+    """A spot that needs attention has a frame."""
+    line = painter.font().pixelSize()
+    box = QRectF(0, 0, 2.6 * line, 2 * line + 3)
+    box.moveCenter(centre)
+    if spot.colour != "good":
+        painter.setPen(QPen(colour, 1.5))
+        painter.setBrush(QColor(colours().surface))
+        painter.drawRoundedRect(box, 3, 3)
+    figure = f"✕{spot.note}" if spot.crossed else spot.note
+    for text, ink, shift in ((spot.name, QColor(colours().text), -0.5), (figure, colour, 0.5)):
+        painter.setPen(ink)
+        place = box.adjusted(-line, 0, line, 0).translated(0, shift * line)
+        painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)

@@ -200,7 +200,6 @@ def _result(run: LiveRun, warnings: list[str]) -> Result:
     facts: dict[str, object] = {"simulated": any(s.header.simulated for s in run.plan.sources)}
     lines = [] if run.started else ["Stopped before the start."]
     if (recorder := run.recorder) and run.status and (summary := recorder.summary):
-        lost = dict(enumerate((count.lost for count in run.status.streams), 1))
         facts |= {
             "session": str(recorder.folder),
             "run": run.number,
@@ -211,9 +210,9 @@ def _result(run: LiveRun, warnings: list[str]) -> Result:
                     "name": stream.header.name,
                     "samples": stream.samples,
                     "gaps": len(stream.gaps),
-                    "lost_samples": lost.get(key, 0),
+                    "lost_samples": stream.lost,
                 }
-                for key, stream in summary.streams.items()
+                for stream in summary.streams.values()
             ],
         }
         several = len(recorder.saved) > 1

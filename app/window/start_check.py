@@ -25,7 +25,10 @@ def cautions(workspace: Workspace, recording: bool) -> list[str]:
     if recording and session:
         headers = [source.header for source in streams.sources]
         found.append(disk_caution(session.folder, headers))
-        last = next((run for run in reversed(session.runs) if not run.imported_from), None)
+        last = next(
+            (run for run in reversed(session.runs) if not (run.imported_from or run.set_aside)),
+            None,
+        )
         names = {header.name for header in headers}
         for stream in last.streams if last and not streams.virtual else ():
             if stream.name not in names and not stream.name.startswith("Premotor "):

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -90,12 +90,18 @@ def record(
                     place.move_to(rescue)
             status = recorder.status()
         link.send(status)
+        if doubts := [stream.clock_doubt for stream in status.streams if stream.clock_doubt]:
+            # The operator has been told, and a full disk must not hide the rest.
+            with suppress(InputError):
+                for number in place.numbers:
+                    place.session.add_warnings(number, *doubts)
     if recorder.holding:
         raise InputError(
             f"The end of the run is lost: no disk would take it ({status.disk_fault})."
         )
+    session = place.session
     for number in place.numbers:
-        link.send(Saved(number, read_back(place.session.run_path(number))))
+        link.send(Saved(number, read_back(session.run_path(number), session.run(number))))
 
 
 @dataclass

@@ -58,10 +58,7 @@ class RecorderControl(Worker):
                 alarms.append(reason)
             case Saved(number, summary):
                 self.saved[number] = summary
-                counts = self.status.streams if self.status else ()
-                faults = run_contents.faults(summary, counts)
-                faults += run_contents.losses(counts) if number == self.number else []
-                alarms += filter(None, [" ".join(faults)])
+                alarms += filter(None, [" ".join(run_contents.faults(summary))])
         return [Notice(text, alarm=True) for text in alarms]
 
     def _on_silence(self, status: RecorderStatus, watched: set[str]) -> list[Notice]:

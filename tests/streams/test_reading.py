@@ -20,7 +20,7 @@ HEADER = Header("Amp", "EEG", 200.0, "float32", CHANNELS)
 
 @given(st.lists(st.integers(0, 1900), max_size=8), st.sampled_from([0, -1, 0xFF00]))
 def test_losses_and_codes_keep_their_times_however_the_stream_is_cut(cuts, idle):
-    numbers = np.r_[0:500, 502:795, 810:1200, 1350:2000]
+    numbers = np.r_[0:500, 502:795, 810:1200, 1320:2000]
     levels = np.where((numbers >= 1000) & (numbers < 1004), max(idle, 0) + 5, idle)
     values, times = np.vstack([numbers, numbers % 200, levels]), numbers / 200
     reading, chunks, codes = Reading(HEADER), [], []
@@ -29,9 +29,9 @@ def test_losses_and_codes_keep_their_times_however_the_stream_is_cut(cuts, idle)
         chunks.append(reading.signal(values[:, part], times[part]))
     signal, filled = (np.concatenate(part, axis=-1) for part in zip(*chunks, strict=True))
     # The long loss stays a gap.
-    np.testing.assert_allclose(filled, np.r_[0:1200, 1350:2000] / 200)
+    np.testing.assert_allclose(filled, np.r_[0:1200, 1320:2000] / 200)
     assert np.flatnonzero(np.isnan(signal[0])).tolist() == [500, 501, *range(795, 810)]
-    assert (signal[0, 810], reading.losses.samples) == (810_000, 167)
+    assert (signal[0, 810], reading.losses.samples) == (810_000, 137)
     assert [(code.time, code.label) for code in codes] == [(5.0, "5")]
 
 

@@ -85,7 +85,9 @@ class ConnectDialog(QDialog):
             (f"{name}: {what}" if what else name, name) for name, what in ports.names.items()
         ]
         refill(self.port, captions, typed)
-        if typed and typed not in ports.names:
+        # Never a guess: a board's greeting would fire a trigger box.
+        if typed not in ports.names:
+            self.port.setCurrentIndex(-1)
             self.port.setEditText(typed)
         self._check()
 
@@ -110,7 +112,7 @@ class ConnectDialog(QDialog):
 
     def _check(self) -> None:
         lacking = self._chosen().needs_port and not self._port()
-        self._advice.setText(self._fault or "Plug in the dongle, and press Look again.")
+        self._advice.setText(self._fault or "Plug in the dongle, and choose its port.")
         self._advice.setVisible(lacking)
         self.connect_button.setEnabled(not lacking)
 

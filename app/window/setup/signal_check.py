@@ -55,7 +55,7 @@ class SignalCheck(QWidget):
             (titled("EMG check", again)(contraction, (self.muscles, 1)), 4),
         )
         self.streams.setFixedHeight(80)
-        self.setLayout(column(self.streams, (electrodes, 7), (below, 3)))
+        self.setLayout(column(self.streams, (electrodes, 7), (below, 4)))
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(_REFRESH_MS)
@@ -99,15 +99,21 @@ class SignalCheck(QWidget):
             board.measure(self.measure.isChecked())
 
     def _show_electrodes(self) -> None:
-        lines, spots, kilohms = [], [], self._workspace.monitor.kilohms()
-        for group, found in self._inspected:
-            for name, fault, level in zip(
-                group.names, found.faults, found.amplitudes_uv, strict=True
-            ):
+        monitor = self._workspace.monitor
+        lines, spots, kilohms = [], [], monitor.kilohms()
+        # While impedances are measured there is no signal, and the last one is out of date.
+        inspected = [] if self.measure.isChecked() else self._inspected
+        for _, group, _ in monitor.feed.recent(WINDOW_S):
+            found = next((each for of, each in inspected if of is group), None)
+            for line, name in enumerate(group.names if group.role in VOLTAGE_ROLES else ()):
+                if not (found or name in kilohms):
+                    continue
+                fault = found.faults[line] if found else None
                 is_high = kilohms.get(name, 0.0) > _HIGH_KILOHMS
                 impedance = f"{kilohms[name]:.0f}" if name in kilohms else ""
                 quality = f"✕ {fault}" if fault else "▲ high impedance" if is_high else "good"
-                lines.append([name, quality, f"{level:.3g}", impedance])
+                level = f"{found.amplitudes_uv[line]:.3g}" if found else "–"
+                lines.append([name, quality, level, impedance])
                 if group.role == Role.EEG:
                     colour = "bad" if fault else "warning" if is_high else "good"
                     spots.append(Spot(name, colour, crossed=fault is not None, note=impedance))

@@ -1,7 +1,6 @@
 """`record`, `replay`, `decode` and `demo`, as real processes over real LSL."""
 
 import json
-import signal
 
 import numpy as np
 import psutil
@@ -9,7 +8,7 @@ import pytest
 import pyxdf
 from amplifier import Amplifier
 from desktop import wait_until
-from programs import await_line, facts, premotor, refusal, started
+from programs import await_line, facts, premotor, press_ctrl_c, refusal, started
 
 from premotor.models.stored.decoder import load_decoder
 from premotor.paradigms.protocol import load_protocol, save_protocol
@@ -63,7 +62,7 @@ def test_a_stall_is_announced_a_second_writer_refused_and_ctrl_c_keeps_the_run(t
             await_line(recorder, "has stopped sending")
             amplifier.sending = True
             await_line(recorder, "is sending again")
-            recorder.send_signal(signal.SIGINT)
+            press_ctrl_c(recorder)
             result = json.loads(recorder.communicate()[0])
     assert recorder.returncode == 0
     assert len(Session(tmp_path).runs) == 1

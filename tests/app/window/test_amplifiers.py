@@ -13,7 +13,6 @@ def test_a_board_is_connected_paired_measured_and_its_set_up_shared(user, tmp_pa
     setup, streams = user.window.setup, user.workspace.streams
     user.click(setup.streams.connect_button)
     dialog = user.window.findChild(ConnectDialog)
-    dialog.port.setEditText("")
     assert not dialog.connect_button.isEnabled(), "a Cyton needs a port"
     user.pick(dialog.board, "Synthetic")
     assert dialog.options().board == "synthetic"
@@ -48,6 +47,8 @@ def test_a_board_is_connected_paired_measured_and_its_set_up_shared(user, tmp_pa
 
     setup.tabs.setCurrentWidget(setup.check)
     user.click(setup.check.measure)
-    user.wait(lambda: [spot.note for spot in setup.check.scalp.spots[:3]] == ["1", "1", ""])
+    user.wait(
+        lambda: [(s.name, s.note) for s in setup.check.scalp.spots] == [("Fz", "1"), ("C3", "1")]
+    )
     user.click(setup.streams.connect_button)
     assert (streams.board, streams.sources) == (None, [])

@@ -38,7 +38,7 @@ def test_lost_packets_are_counted_and_placed_and_an_unplugged_board_is_connected
 ):
     monkeypatch.setattr(direct, "_SILENT_S", 0.3)
     monkeypatch.setattr(direct, "_RETRY_S", 0.05)
-    options = played(tmp_path / "eego.csv", "ant-neuro-ee-411", np.arange(3000))
+    options = played(tmp_path / "eego.csv", "ant-neuro-ee-411", np.arange(1024))
     news, chunks = [], []
 
     def until(condition):

@@ -76,10 +76,10 @@ def test_record_applies_caps_pairs_triggers_and_counters_and_keeps_the_file_raw(
             *("--bipolar", "SOL=EXG1-EXG2", "--mains", 60),
         )
     said = " ".join(result["warnings"])
-    for words in ('EEG of "Unicorn" measures', '"Unicorn" lost', '"Zero" are 4000 s behind'):
+    for words in ('EEG of "Unicorn" measures', '"Unicorn" lost', "s behind the LSL"):
         assert words in said
     assert "pins" not in said
-    assert result["streams"][1]["lost_samples"] in range(20, 80, 5)
+    assert result["streams"][1]["lost_samples"] in range(20, 90, 5)
     session = Session(tmp_path / "s")
     stored, recording = session.run(1).streams[0], session.load(1)
     assert (stored.reference, stored.mains_hz, stored.manufacturer) == ("CMS", 60, "BioSemi")
@@ -87,6 +87,8 @@ def test_record_applies_caps_pairs_triggers_and_counters_and_keeps_the_file_raw(
     assert recording.streams[1].signal([65]).mean() == pytest.approx(500, abs=5)
     assert recording.streams[1].values[65].mean() == pytest.approx(900, abs=5)
     assert b"<label>A1</label>" in session.run_path(1).read_bytes()
+    assert {event.label for event in recording.events()} == {"7"}
+    assert "behind the LSL clock" in session.run(1).warnings[0]
     assert abs(recording.streams[3].times[0]) < 1
 
 
