@@ -1,12 +1,14 @@
 """What is odd about a run's signals. Each finding continues a sentence after a stream's name."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from ..signals.channels import Role, in_microvolts, rows_with
 from ..signals.electrodes import WINDOW_S, inspect
 from ..signals.errors import counted, listed
+from .choices import is_numbered
+from .header import Header
 from .regularity import Gap
 from .sources import Source
 
@@ -79,6 +81,21 @@ def unit_findings(source: Source) -> Iterator[str]:
                 f"implausible: its unit is probably not {header.channels[rows[0]].unit or 'µV'}"
                 f"{_likely_unit(size_uv, header.channels[rows[0]].unit)}. Give it with --unit "
                 '"*=UNIT", when importing or with "premotor mend"'
+            )
+
+
+def role_findings(headers: Mapping[int, Header]) -> Iterator[tuple[int, str]]:
+    """By stream, if no channel at all is EEG or EMG."""
+    if any(c.role in (Role.EEG, Role.EMG) for header in headers.values() for c in header.channels):
+        return
+    for key, header in headers.items():
+        if header.is_signal and sum(map(is_numbered, header.channels)) > 1:
+            yield (
+                key,
+                (
+                    "does not say which channels are EEG or EMG. Name them, as in --eeg Ch1..Ch8 and "
+                    '--emg Ch9, when importing or with "premotor mend"'
+                ),
             )
 
 

@@ -6,11 +6,10 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from ..signals.channels import Role, rows_with
 from ..signals.errors import InputError, listed
 from ..signals.progress import Progress, silent
 from .aligning import Sync
-from .choices import Choices, chosen, is_numbered, still_assumed
+from .choices import Choices, chosen, still_assumed
 from .corrections import Corrections, corrections_file, write_corrections
 from .held_files import discard
 from .joining import Joined, joined, partners
@@ -20,11 +19,6 @@ from .readers.bids import subject
 from .readers.formats import recording_files
 from .readers.history import RunHistory
 from .session import Run, Session
-
-_NO_ROLES = (
-    "No channel is known to be EEG or EMG. Name them with --eeg CH,CH and --emg CH,CH, when "
-    'importing or with "premotor mend".'
-)
 
 
 def import_files(
@@ -69,7 +63,7 @@ def import_files(
                 step(1.0, f"Checking {path.name}")
                 with look_at(folder / run.file, run) as looked:
                     found = dict.fromkeys(event.label for event in looked.events)
-                    for warning in (*looked.contents.warnings, *[_NO_ROLES] * _has_no_roles(run)):
+                    for warning in looked.contents.warnings:
                         warn(f"Run {len(session.runs) + len(runs) + 1}: {warning}")
                 markers.update(found)
                 history = offered.opened.history if offered.opened else RunHistory()
@@ -130,9 +124,3 @@ def _with_events(
         return replace(run, event_labels=history.event_labels, movements=history.movements)
     meant = {m: label for code, label in labels.items() for m in markers if is_code(code, m)}
     return replace(run, event_labels=meant)
-
-
-def _has_no_roles(run: Run) -> bool:
-    channels = [channel for stream in run.streams for channel in stream.channels]
-    is_bare = sum(map(is_numbered, channels)) > 1
-    return is_bare and not (rows_with(Role.EEG, channels) or rows_with(Role.EMG, channels))

@@ -42,6 +42,7 @@ class Care:
     gaps_and_values: bool = True
     """Warn of gaps and of missing values, which takes a pass over all of them."""
     units: bool = False
+    """Warn of units and roles that are implausible."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,9 @@ def settle(
     for key, entry in streams.items():
         if _is_device(entry.header):
             notes += [(key, odd) for odd in _findings(entry, sources, zero_s, care)]
+    if care.units:
+        headers = {key: entry.header for key, entry in streams.items() if entry.samples}
+        notes += findings.role_findings(headers)
     notes += _apart(streams, zero_s, captions)
     return Contents(streams, zero_s, tuple(f'"{captions[key]}" {note}.' for key, note in notes))
 
