@@ -34,7 +34,11 @@ class Frames:
     """A low running quantile of the amplitude; 0 during and just after a dropout."""
 
 
-class _Dropouts:
+def emg_filter(rate_hz: float) -> SosFilter:
+    return SosFilter(band(20, 300, rate_hz, order=4), notches(_MAINS_HZ, rate_hz, _NOTCH_WIDTH_HZ))
+
+
+class Dropouts:
     """Which samples lie in a flat stretch, or so soon after one that the filters still ring."""
 
     def __init__(self, muscles: int, rate_hz: float) -> None:
@@ -64,10 +68,8 @@ class EmgEnvelope:
         self.frame_s = self._size / rate_hz
         self._window_frames = round(_WINDOW_S / self.frame_s)
         self._hold = HoldLast(muscles)
-        self._filter = SosFilter(
-            band(20, 300, rate_hz, order=4), notches(_MAINS_HZ, rate_hz, _NOTCH_WIDTH_HZ)
-        )
-        self._dropouts = _Dropouts(muscles, rate_hz)
+        self._filter = emg_filter(rate_hz)
+        self._dropouts = Dropouts(muscles, rate_hz)
         self._spare = np.empty((muscles, 0))
         self._spare_times = np.empty(0)
         self._recent = np.empty((muscles, 0))

@@ -7,17 +7,27 @@ from dataclasses import replace
 import numpy as np
 
 from .arrays import Signal, Times
+from .bursts import BurstDetector
 from .channels import Channel, Role, rows_with
+from .onset_settings import FIRST, OnsetSettings
 from .onsets import Activity, Movement, OnsetDetector
+from .stored_bursts import StoredBursts
 
+Detector = OnsetDetector | BurstDetector | StoredBursts
 RestingLevels = Mapping[str, float]
 """Each muscle's envelope in a baseline run, by channel name."""
 
 
 class Muscles:
-    def __init__(self, resting: RestingLevels | None = None) -> None:
-        self._resting = resting or {}
-        self._streams: dict[Hashable, tuple[list[int], OnsetDetector]] = {}
+    def __init__(
+        self,
+        resting: RestingLevels | None = None,
+        settings: OnsetSettings = FIRST,
+        stored: bool = False,
+    ) -> None:
+        """A `stored` run is read in both directions, and has its movements only after `finish`."""
+        self._resting, self._settings, self._stored = resting or {}, settings, stored
+        self._streams: dict[Hashable, tuple[list[int], Detector]] = {}
 
     @property
     def names(self) -> list[str]:
@@ -28,10 +38,14 @@ class Muscles:
         if rows := rows_with(Role.EMG, channels):
             names = [channels[row].name for row in rows]
             floor = np.array([self._resting.get(name, 0.0) for name in names])
-            self._streams[key] = rows, OnsetDetector(names, rate_hz, floor)
+            if self._settings.detector == "first":
+                self._streams[key] = rows, OnsetDetector(names, rate_hz, floor)
+            else:
+                kind = StoredBursts if self._stored else BurstDetector
+                self._streams[key] = rows, kind(names, rate_hz, floor, self._settings)
 
     def push(self, key: Hashable, chunk: Signal, times: Times) -> Activity | None:
-        """`chunk` has all the stream's channels. None if the stream has no EMG."""
+        """`chunk` has all the stream's channels. None if it has no EMG, or is stored."""
         if key not in self._streams:
             return None
         rows, detector = self._streams[key]

@@ -61,6 +61,14 @@ class Activity:
     """Infinite while a muscle's resting level is unknown, or the muscle gives no signal."""
 
 
+def check_rate(rate_hz: float) -> None:
+    if rate_hz < MIN_RATE_HZ:
+        raise InputError(
+            f"EMG sampled at {rate_hz:g} Hz is too slow to show onsets; "
+            f"at least {MIN_RATE_HZ:g} Hz is needed."
+        )
+
+
 @dataclass
 class _Burst:
     peak: Floats
@@ -82,11 +90,7 @@ class OnsetDetector:
         self, muscles: list[str], rate_hz: float, resting_level: Floats | None = None
     ) -> None:
         """`resting_level`, from a baseline run, is the least that each baseline can become."""
-        if rate_hz < MIN_RATE_HZ:
-            raise InputError(
-                f"EMG sampled at {rate_hz:g} Hz is too slow to show onsets; "
-                f"at least {MIN_RATE_HZ:g} Hz is needed."
-            )
+        check_rate(rate_hz)
         self.muscles = muscles
         self.movements: list[Movement] = []
         self._rate_hz = rate_hz

@@ -81,13 +81,13 @@ def rectified_mean(emg: Signal, times: Times, rate_hz: float) -> Bursts:
 
 def force_onsets(force: Signal, times: Times, rate_hz: float) -> Bursts:
     """Each excursion from the resting force, in either direction, from where it leaves rest."""
-    smooth = ZeroPhase(band(None, 10, rate_hz)).push(_finite(force))
+    smooth = ZeroPhase(band(None, 10, rate_hz)).push(finite(force))
     step = max(1, round(rate_hz / 5))
     resting = scipy.ndimage.median_filter(smooth[:, ::step], (1, 101), mode="reflect")
     effort = np.linalg.norm(smooth - np.repeat(resting, step, axis=1)[:, : len(times)], axis=0)
     peak, noise = np.quantile(effort, [0.99, 0.5])
     pushing = effort > max(_FORCE_START * peak, 4 * noise)
-    starts, stops = _runs(pushing)
+    starts, stops = true_runs(pushing)
     for start, stop in zip(starts, stops, strict=True):
         pushing[start : stop + 1] = effort[start : stop + 1].max() > max(
             _FORCE_PEAK * peak, 10 * noise
@@ -114,7 +114,7 @@ def merged(movements: Iterable[Movement], pause_s: float = _PAUSE_S) -> list[Mov
     return joined
 
 
-def _finite(values: Signal) -> Signal:
+def finite(values: Signal) -> Signal:
     """Missing samples take the value before them, or at the start the first that there is."""
     first = np.take_along_axis(values, np.isfinite(values).argmax(axis=1)[:, None], axis=1)
     return HoldLast(len(values)).push(np.hstack([first, values]))[:, 1:]
@@ -123,12 +123,12 @@ def _finite(values: Signal) -> Signal:
 def _filtered(emg: Signal, sections: Floats, rate_hz: float) -> Iterable[Floats]:
     """One muscle at a time, to spare memory."""
     for muscle in emg:
-        filtered = SosFilter(sections, notches(_MAINS_HZ, rate_hz)).push(_finite(muscle[None]))[0]
+        filtered = SosFilter(sections, notches(_MAINS_HZ, rate_hz)).push(finite(muscle[None]))[0]
         filtered[: round(_SETTLE_S * rate_hz)] = 0
         yield filtered
 
 
-def _runs(active: Mask) -> tuple[list[int], list[int]]:
+def true_runs(active: Mask) -> tuple[list[int], list[int]]:
     """The first and the last sample of each run of True."""
     edges = np.flatnonzero(np.diff(active, prepend=False, append=False))
     return edges[::2].tolist(), (edges[1::2] - 1).tolist()
@@ -136,6 +136,6 @@ def _runs(active: Mask) -> tuple[list[int], list[int]]:
 
 def _movements(active: Mask, times: Times) -> list[Movement]:
     pieces = (
-        Movement(float(times[a]), float(times[b])) for a, b in zip(*_runs(active), strict=True)
+        Movement(float(times[a]), float(times[b])) for a, b in zip(*true_runs(active), strict=True)
     )
     return merged(m for m in merged(pieces, _LULL_S) if m.end - m.onset >= _SHORTEST_S)
