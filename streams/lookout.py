@@ -15,7 +15,7 @@ from .inlet import open_inlets
 
 _ROLES = (Role.EEG, Role.EMG)
 _POLL_S = 0.25
-_REMEDY = "Its unit is probably wrong: give the right one with --unit, or in Set up."
+_REMEDY = 'Its unit is probably wrong: give the right one, such as --unit "*=V".'
 
 
 class Lookout:

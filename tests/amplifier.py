@@ -6,7 +6,10 @@ import uuid
 import numpy as np
 import pylsl
 
+from premotor.sessions.choices import Choices
 from premotor.sessions.header import parse_header
+from premotor.signals.caps import parse_pair
+from premotor.streams.amplifiers.wiring import rewired
 from premotor.streams.discovery import Source
 
 
@@ -30,6 +33,10 @@ def stream_info(
 
 def description(*given, **named):
     return source_of(stream_info(*given, **named))
+
+
+def with_pair(sources, text):
+    return rewired(sources, Choices(pairs=[parse_pair(text)]))
 
 
 def source_of(info):

@@ -55,11 +55,12 @@ class ScalpMap(QWidget):
         if not self.spots:
             painter.setPen(QColor(theme.muted))
             painter.drawText(area, Qt.AlignmentFlag.AlignCenter, "No channel has\na 10-10 name")
+        roomy = unit > 95 or len(self.spots) <= 32
         for spot in self.spots:
             centre = placed(*(position(spot.name) or (0, 0)))
             radius = max(1.5, spot.size * unit * (0.055 if len(self.spots) > 32 else 0.085))
             colour = QColor(getattr(theme, spot.colour))
-            if spot.note:
+            if spot.note and (roomy or spot.colour != "good"):
                 _draw_noted(painter, spot, centre, colour)
                 continue
             if spot.crossed:
@@ -70,7 +71,7 @@ class ScalpMap(QWidget):
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(colour)
                 painter.drawEllipse(centre, radius, radius)
-            if spot.crossed or unit > 95 or len(self.spots) <= 32:
+            if spot.crossed or roomy:
                 painter.setPen(colour if spot.crossed else QColor(theme.text))
                 caption = QRectF(centre.x() - 30, centre.y() + radius, 60, 13)
                 painter.drawText(caption, Qt.AlignmentFlag.AlignCenter, spot.name)

@@ -14,15 +14,14 @@ from ...paradigms.protocol import Protocol, load_protocol
 from ...paradigms.published import PROBABILITIES, TRIGGERS
 from ...paradigms.screen.display import ScreenOptions
 from ...paradigms.senses import CursorChannels, default_cursor
-from ...sessions.cap_files import load_cap
 from ...sessions.session import check_participant_code
-from ...signals.channels import VOLTAGE_ROLES, Role, standard_unit
+from ...signals.channels import VOLTAGE_ROLES, Role
 from ...signals.errors import InputError, counted, listed
 from ...signals.quantities import clock, size
 from ...streams import run_contents
 from ...streams.amplifiers.connectors import cap_caution, connector_of, described
 from ...streams.amplifiers.remembered import imported_setup, recalled
-from ...streams.amplifiers.wiring import locate, with_one_cap, with_pair, with_role
+from ...streams.amplifiers.wiring import locate, rewired
 from ...streams.cautions import disk_caution
 from ...streams.discovery import Source, find
 from ...streams.lookout import Lookout
@@ -32,7 +31,8 @@ from ..settings import load_settings, use_lsl_setting
 from ..workers.decoder_control import DecoderControl
 from ..workers.live_run import LiveRun, Plan, Stage
 from ..workers.screen import Presentation
-from .arguments import EMG, NAMES, PARTICIPANT, SECONDS, SEED, Add, comma_separated, number
+from .arguments import PARTICIPANT, SECONDS, SEED, Add, comma_separated, number
+from .channel_arguments import add_channel_changes, add_channel_choices, choices_of
 from .interrupts import stop_requests
 from .output import Result, say
 
@@ -43,17 +43,8 @@ def add_run(add: Add, protocol_help: str) -> None:
     add("--protocol", metavar="NAME|FILE", help=protocol_help)
     add("--seconds", **SECONDS)
     add("--setup", type=Path, metavar="FILE", help="an amplifier's set-up, exported in Set up")
-    add("--cap", metavar="NAME|FILE", help="name the pins' electrodes, such as biosemi64")
-    add("--eeg", **NAMES, help="the channels that are EEG, whatever their source says")
-    add("--emg", **EMG)
-    add(
-        "--bipolar",
-        action="append",
-        default=[],
-        metavar="NAME=CH-CH",
-        help="one muscle from two electrodes, such as TA=EXG1-EXG2; may be repeated",
-    )
-    add("--unit", choices=["nV", "uV", "µV", "mV", "V"], help="of the first stream's voltages")
+    add_channel_choices(add)
+    add_channel_changes(add, "EEG, EMG and EOG that give none")
     add("--reference", metavar="TEXT", help="the EEG's reference electrode, for the record")
     add(
         "--mains", type=int, choices=[50, 60], metavar="50|60", help="its frequency, for the record"
@@ -125,7 +116,7 @@ def plan_of(arguments: Namespace, decoding: Decoding | None = None) -> Plan:
 
 
 def _sources(arguments: Namespace) -> list[Source]:
-    cap = load_cap(arguments.cap) if arguments.cap else None
+    choices = choices_of(arguments)
     use_lsl_setting()
     sources = list(map(recalled, find(arguments.stream)))
     for source in sources:
@@ -137,13 +128,7 @@ def _sources(arguments: Namespace) -> list[Source]:
         say(f"Warning: {caution}")
     if arguments.setup:
         sources = _with_setup(sources, arguments.setup)
-    if cap:
-        sources = with_one_cap(sources, cap)
-    sources = with_role(with_role(sources, arguments.eeg, Role.EEG), arguments.emg, Role.EMG)
-    for pair in arguments.bipolar:
-        sources = with_pair(sources, pair)
-    if arguments.unit:
-        sources[0] = _in_unit(sources[0], standard_unit(arguments.unit))
+    sources = rewired(sources, choices)
     return [_with_facts(source, arguments) for source in sources]
 
 
@@ -155,19 +140,6 @@ def _with_setup(sources: list[Source], file: Path) -> list[Source]:
         except InputError as error:
             refusals.append(error)
     raise refusals[0]
-
-
-def _in_unit(source: Source, unit: str) -> Source:
-    channels = source.header.channels
-    seconds = {channel.minus for channel in channels}
-    return source.with_channels(
-        [
-            replace(channel, unit=unit)
-            if channel.role in VOLTAGE_ROLES or row in seconds
-            else channel
-            for row, channel in enumerate(channels)
-        ]
-    )
 
 
 def _with_facts(source: Source, arguments: Namespace) -> Source:
@@ -183,7 +155,8 @@ def _lacks(sources: Sequence[Source]) -> list[str]:
     signals = [source.header for source in sources if source.header.is_signal]
     if not signals or any(c.role != Role.OTHER for header in signals for c in header.channels):
         return []
-    first = ",".join(channel.name for channel in signals[0].channels[:2])
+    channels = signals[0].channels[:8]
+    first = f"{channels[0].name}..{channels[-1].name}"
     return [
         f'"{signals[0].name}" does not say what its channels are, so none is taken for EEG. '
         f"Name them with --eeg and --emg, such as --eeg {first}."

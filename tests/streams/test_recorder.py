@@ -5,11 +5,12 @@ import pyxdf
 from amplifier import Amplifier
 from desktop import wait_until
 
+from premotor.sessions.choices import Choices
 from premotor.sessions.header import Header, Origin, marker_header
 from premotor.sessions.recording import Recording, Stream
 from premotor.signals.channels import Channel, Role
 from premotor.signals.errors import InputError
-from premotor.streams.amplifiers.wiring import with_role
+from premotor.streams.amplifiers.wiring import rewired
 from premotor.streams.discovery import find
 from premotor.streams.inlet import open_inlets
 from premotor.streams.outlet import Outlet
@@ -74,10 +75,10 @@ def test_twins_are_told_apart_by_source_id_and_channels_get_roles():
         with pytest.raises(InputError, match=r'2 streams are called "Twin".*"right".*source id'):
             find(["Twin"])
     assert [channel.name for channel in left.header.channels] == ["C3", "Cz", "C4"]
-    _, changed = with_role([left, right], ["ta"], Role.EMG)
+    _, changed = rewired([left, right], Choices(emg=["ta"]))
     assert [channel.role for channel in changed.header.channels] == [Role.EEG, Role.EMG]
-    with pytest.raises(InputError, match='has a channel "Soleus"'):
-        with_role([left, right], ["Soleus"], Role.EMG)
+    with pytest.raises(InputError, match='has no channel "Soleus"'):
+        rewired([left, right], Choices(emg=["Soleus"]))
 
 
 def test_replay_keeps_samples_and_spacing_across_runs_and_withholds_old_triggers():

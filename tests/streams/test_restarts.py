@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from amplifier import Amplifier, description
+from amplifier import Amplifier, description, with_pair
 from desktop import wait_until
 
 from premotor.app.window.monitor import Monitor
@@ -13,7 +13,6 @@ from premotor.app.workers.live_run import LiveRun, Plan, Stage
 from premotor.loop.inputs import Inputs
 from premotor.sessions.session import Session
 from premotor.streams.amplifiers.remembered import carried_over
-from premotor.streams.amplifiers.wiring import with_pair
 from premotor.streams.connection import Connection
 from premotor.streams.description import difference
 from premotor.streams.discovery import find, resolve

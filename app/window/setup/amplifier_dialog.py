@@ -6,12 +6,13 @@ from pathlib import Path
 from PyQt6.QtWidgets import QDialog, QFileDialog, QLineEdit, QWidget
 
 from ....sessions.cap_files import load_cap
+from ....sessions.choices import Choices
 from ....signals.caps import WIRED_CAPS
 from ....signals.channels import Role
 from ....signals.errors import InputError, listed
 from ....streams.amplifiers.connectors import connector_of, described
 from ....streams.amplifiers.remembered import export_setup, imported_setup
-from ....streams.amplifiers.wiring import capped
+from ....streams.amplifiers.wiring import rewired, uncapped
 from ....streams.discovery import Source
 from ....widgets.controls import button, choice, column, form, label, refill, row, set_kind
 from ..workspace import Workspace
@@ -96,8 +97,10 @@ class AmplifierDialog(QDialog):
             chosen = QFileDialog.getOpenFileName(self, "A file with a line for each pin")[0] or None
         if chosen is None:
             self._show()
+        elif chosen:
+            self._change(lambda source: rewired([source], Choices(cap=load_cap(chosen)))[0])
         else:
-            self._change(lambda source: capped(source, load_cap(chosen) if chosen else None))
+            self._change(uncapped)
 
     def _set_reference(self) -> None:
         if self.reference.isModified():

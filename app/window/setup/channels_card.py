@@ -7,10 +7,12 @@ from typing import Any
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QAbstractItemView, QComboBox, QTreeWidgetItem, QWidget
 
+from ....sessions.choices import Choices
+from ....signals.caps import Pair
 from ....signals.channels import Channel, Role, standard_unit
 from ....signals.errors import InputError
 from ....streams.amplifiers.connectors import cap_caution
-from ....streams.amplifiers.wiring import paired, unpaired
+from ....streams.amplifiers.wiring import rewired
 from ....streams.discovery import Source
 from ....widgets.controls import button, card, choice, column, label, number, row
 from ....widgets.table import Table
@@ -106,14 +108,13 @@ class ChannelsCard(QWidget):
 
     def _toggle_pair(self) -> None:
         streams, line = self._workspace.streams, self.table.selected()[0]
-        (uid, first), *second = self._selected_pair()
-        source = streams.chosen[uid]
+        names = [self._channel(each).name for each in self.table.selected()]
+        if len(names) == 1:
+            choices = Choices(unpaired=names)
+        else:
+            choices = Choices(pairs=[Pair("-".join(names), *names)])
         with self._workspace.reporting():
-            if second:
-                name = "-".join(self._channel(each).name for each in self.table.selected())
-                streams.edit(paired(source, name, first, second[0][1]))
-            else:
-                streams.edit(unpaired(source, first))
+            streams.edit(*rewired([streams.chosen[self._places[line][0]]], choices))
         self._workspace.update()
         if self._channel(line).minus is not None:
             self.table.setCurrentItem(self.table.rows()[line])

@@ -6,9 +6,10 @@ from contextlib import ExitStack
 import connectors
 import numpy as np
 import pytest
-from amplifier import Amplifier, description, source_of
+from amplifier import Amplifier, description, source_of, with_pair
 
 from premotor.sessions.cap_files import load_cap
+from premotor.sessions.choices import Choices
 from premotor.sessions.folders import devices_file
 from premotor.sessions.session import Session
 from premotor.signals.channels import Channel, Role, microvolt_scales
@@ -93,8 +94,8 @@ def test_record_applies_caps_pairs_triggers_and_counters_and_keeps_the_file_raw(
 
 
 def set_up_biosemi():
-    source = wiring.capped(described(source_of(connectors.biosemi())), load_cap("biosemi64"))
-    (source,) = wiring.with_pair([source], "TA=EX1-EX2")
+    sources, cap = [described(source_of(connectors.biosemi()))], load_cap("biosemi64")
+    (source,) = with_pair(wiring.rewired(sources, Choices(cap=cap)), "TA=EX1-EX2")
     return source.with_facts(reference="EX7", mains_hz=60.0, delay_s=0.004)
 
 
@@ -103,7 +104,7 @@ def test_a_set_up_is_remembered_and_goes_to_a_colleague_with_another_amplifier(t
     remembered.remember(source)
     again = remembered.recalled(source_of(connectors.biosemi()))
     assert (again.header, again.cap) == (source.header, "biosemi64")
-    assert wiring.with_pair([again], "TA=EX1-EX2") == [again]
+    assert with_pair([again], "TA=EX1-EX2") == [again]
 
     remembered.export_setup(source, tmp_path / "ours.json")
     assert "BioSemi-1" not in (tmp_path / "ours.json").read_text("utf-8")
@@ -142,14 +143,15 @@ def test_the_first_format_of_devices_keeps_its_meaning():
     assert header.delay_s == 0.04
 
 
-def test_a_cap_replaces_the_last_one_and_leaves_the_pairs():
-    source = wiring.capped(set_up_biosemi(), None)
+def test_a_cap_and_a_pair_come_off_again():
+    source = wiring.uncapped(set_up_biosemi())
     assert [source.header.channels[row].name for row in (1, 65)] == ["A1", "TA"]
-    assert wiring.unpaired(source, 65).header.channels == described(source).header.channels
+    (source,) = wiring.rewired([source], Choices(unpaired=["TA"]))
+    assert (source.header.channels, source.cap) == (described(source).header.channels, "")
 
 
 def test_naming_the_eeg_leaves_no_other_channel_eeg():
-    (source,) = wiring.with_role([description(3)], ["Ch1", "ch3"], Role.EEG)
+    (source,) = wiring.rewired([description(3)], Choices(eeg=["Ch1", "ch3"]))
     assert [channel.role for channel in source.header.channels] == ["eeg", "other", "eeg"]
 
 
