@@ -52,13 +52,17 @@ def read_brainflow_table(text: TextFile, rate_hz: float | None) -> list[Draft]:
     clock.name = "Timestamp"
     times, shown_hz = row_times(table, clock, None)
     sent_hz = rate_hz or shown_hz * _sent_per_row(table, boards[0])
-    board = min(boards, key=lambda board: round(abs(np.log(board.rate_hz / sent_hz)), 1))
+    nearest_hz = min((b.rate_hz for b in boards), key=lambda hz: abs(np.log(hz / sent_hz)))
+    boards = [board for board in boards if board.rate_hz == nearest_hz]
+    board = max(boards, key=lambda board: len(board.rows.get("eeg_channels", ())))
     rate_hz = board.rate_hz if abs(board.rate_hz / sent_hz - 1) < 0.05 else rate_hz or shown_hz
     table.notes.append(
-        f"it has no header, and is assumed to be BrainFlow's table of a {board.name} board, "
-        "whose columns it has"
+        f"it has no header, and is assumed to be BrainFlow's table of a {board.name} board or "
+        "another with the same columns"
     )
-    leads = _leads(board, width)
+    is_fixed = all(b.name.startswith(_FIXED_ELECTRODES) for b in boards)
+    is_named = is_fixed and len({b.rows.get("eeg_names") for b in boards}) == 1
+    leads = _leads(board, width, is_named)
     described: list[tuple[Column, Lead]] = [
         pair for pair in zip(table.columns, leads, strict=True) if pair[0].place >= 0
     ]
@@ -108,14 +112,14 @@ def _sent_per_row(table: Table, board: _Board) -> float:
     return 1 + float(LostSamples().push(opening).mean())
 
 
-def _leads(board: _Board, width: int) -> list[Lead]:
+def _leads(board: _Board, width: int, is_named: bool) -> list[Lead]:
     rows = board.rows
     leads = {place: Lead(f"Other {place}", "", Role.OTHER) for place in range(width)}
     for kind, (name, unit, role) in _KINDS.items():
         for number, place in enumerate(rows.get(f"{kind}_channels", [])):
             leads[place] = Lead(f"{name} Channel {number}", unit, role)
     uses = {kind: rows.get(f"{kind}_channels", []) for kind in ("eeg", "emg", "eog", "ecg")}
-    names = rows.get("eeg_names", "").split(",") * board.name.startswith(_FIXED_ELECTRODES)
+    names = rows.get("eeg_names", "").split(",") * is_named
     named = dict(zip(uses["eeg"], names, strict=False))
     for number, place in enumerate(sorted(set().union(*uses.values()))):
         kinds = [kind for kind, places in uses.items() if place in places]

@@ -1,7 +1,7 @@
 """What a reader found in a file, and the steps that make a run of it, whatever the format."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -9,12 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from ...signals.arrays import Floats, Times
-from ...signals.channels import Channel, Role, rows_with, with_unique_names
-from ...signals.triggers import TriggerCodes, idle_level
+from ...signals.channels import Channel, Role, with_unique_names
 from ..header import Header
 from ..limits import MAX_STREAMS, check_channel_count, check_rate
 from ..recording import Event
-from .opened import OpenRun, OpenSignal, Piece, piece_spans
+from .opened import OpenRun, OpenSignal, Piece
 from .roles import Lead, assumption_note, sample_windows, settle_roles
 
 _LARGE_VALUES = 2**26
@@ -47,7 +46,7 @@ class Draft:
 
 
 def finished(draft: Draft, path: Path, name: str = "") -> OpenRun:
-    """With roles, unique names and the trigger channels' codes. Raises ValueError."""
+    """With roles and unique names. Raises ValueError."""
     name, notes = name or path.stem, list(draft.notes)
     found = [signal for signal in draft.signals if signal.samples > 0 and signal.leads]
     if not found:
@@ -73,9 +72,6 @@ def finished(draft: Draft, path: Path, name: str = "") -> OpenRun:
         signals.append(_opened(signal, _header(draft, signal, caption, channels)))
     notes = list(dict.fromkeys(notes))[:_MOST_NOTES] + [assumption_note(assumed)] * bool(assumed)
     markers = [Event(m.time, _plain_code(m.label)) for m in draft.markers if abs(m.time) < 1e19]
-    # A code that the file gives both as a marker and in a channel was sent once.
-    listed = set(markers)
-    markers += [code for code in _trigger_markers(signals) if code not in listed]
     return OpenRun(
         tuple(signals),
         tuple(sorted(markers, key=lambda marker: marker.time)),
@@ -111,33 +107,3 @@ def _opened(signal: DraftSignal, header: Header) -> OpenSignal:
 
 def _plain_code(label: str) -> str:
     return re.sub(r"^([+-]?\d+)\.0*$", r"\1", label)
-
-
-def _trigger_markers(signals: Sequence[OpenSignal]) -> list[Event]:
-    """Bare codes, unless several channels have some; then each is named for its channel."""
-    codes: dict[str, list[tuple[float, str]]] = {}
-    for signal in signals:
-        channels = signal.header.channels
-        rows = rows_with(Role.TRIGGER, channels)
-        for row, changes in zip(rows, _changes(signal, rows), strict=True):
-            if found := TriggerCodes(idle_level([changes])).push(*changes):
-                codes[channels[row].name] = found
-    # BCI programs and amplifiers often repeat one trigger line in a second channel.
-    distinct = {tuple(found): name for name, found in reversed(codes.items())}
-    return [
-        Event(time, code if len(distinct) == 1 else f"{name} {code}")
-        for found, name in distinct.items()
-        for time, code in found
-    ]
-
-
-def _changes(signal: OpenSignal, rows: list[int]) -> Iterator[tuple[Floats, Times]]:
-    """For each row, its level and time wherever that changes, and at each piece's ends."""
-    kept: list[list[Floats]] = [[] for _ in rows]
-    for span in piece_spans(signal.samples, len(signal.header.channels)) if rows else ():
-        values, times = signal.read(*span)
-        for row, parts in zip(rows, kept, strict=True):
-            changed = np.diff(np.nan_to_num(values[row], nan=0.5), prepend=np.nan) != 0
-            changed[-1] = True
-            parts.append(np.array([values[row, changed], times[changed]]))
-    return ((whole[0], whole[1]) for whole in map(np.hstack, kept))

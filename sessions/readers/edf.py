@@ -70,11 +70,11 @@ class _Records:
 def read_edf(path: Path, root: Path) -> Draft:
     kind = path.suffix[1:].upper()
     with through_mne(path, kind) as notes:
-        units = _gdf_units(path) if kind == "GDF" else None  # MNE believes any channel count.
+        # MNE believes any channel count, and forgets the units that it does not know.
+        units, sensors = (_gdf_units(path), None) if kind == "GDF" else _units_and_sensors(path)
         check_size(raw := _open(path, kind))
-        # MNE keeps the layout of the records, and the file's own word for a unit, only here.
+        # MNE keeps the layout of the records only here.
         header, rate_hz, marks = raw._raw_extras[0], float(raw.info["sfreq"]), marks_of(raw)
-        units = units or [raw._orig_units.get(name, "") for name in raw.ch_names]
         records = _Records(
             path,
             int(header["data_offset"]),
@@ -85,7 +85,7 @@ def read_edf(path: Path, root: Path) -> Draft:
         records.raw(records.count - 1, records.count)
         record_s = float(header["record_length"][0] / header["record_length"][1])
         places: list[int] = header["sel"].tolist()
-        leads, factors = _leads(raw, units, _sensors(path, kind))
+        leads, factors = _leads(raw, places, units, sensors or [""] * len(units))
         status = next((p for p, c in zip(places, leads, strict=True) if c.name == "Status"), None)
         status = status if kind == "BDF" else None
         interrupted = _interrupted(records, list(header.get("tal_idx", ())))
@@ -143,12 +143,13 @@ def _open(path: Path, kind: str) -> Any:
         return mne.io.read_raw(path, encoding="latin1")
 
 
-def _leads(raw: Any, units: list[str], sensors: list[str]) -> tuple[list[Lead], Floats]:
+def _leads(
+    raw: Any, places: list[int], units: list[str], sensors: list[str]
+) -> tuple[list[Lead], Floats]:
     """With the factors to their units."""
     leads, factors = [], []
-    sensors = [sensors[place] if sensors else "" for place in raw._raw_extras[0]["sel"]]
-    described = zip(raw.ch_names, raw.get_channel_types(), units, sensors, strict=True)
-    for name, kind, spelled, sensor in described:
+    for name, kind, place in zip(raw.ch_names, raw.get_channel_types(), places, strict=True):
+        spelled, sensor = units[place], sensors[place]
         unit, factor = as_microvolts(standard_unit(spelled).replace("n/a", ""))
         role = Role.TRIGGER if kind == "stim" else role_by_label(name, unit)
         # Only the bare word: "EEG electrode" is what many programs write for every channel.
@@ -160,13 +161,16 @@ def _leads(raw: Any, units: list[str], sensors: list[str]) -> tuple[list[Lead], 
     return leads, np.array(factors)
 
 
-def _sensors(path: Path, kind: str) -> list[str]:
-    if kind == "GDF":
-        return []
+def _units_and_sensors(path: Path) -> tuple[list[str], list[str]]:
     with path.open("rb") as file:
-        count = int(file.read(_BLOCK)[252:].strip(b"\0"))
+        if len(fixed := file.read(_BLOCK)) < _BLOCK:
+            raise ValueError("it ends within its header")
+        check_channel_count(count := int(fixed[252:].partition(b"\0")[0]))
         file.seek(_BLOCK + 16 * count)
-        return [file.read(80).decode("latin-1").strip("\0 ") for _ in range(count)]
+        sensors = [_text(file.read(80)).strip("\0 ") for _ in range(count)]
+        # Japanese recorders write the "µ" of Shift JIS.
+        units = [_text(file.read(8).replace(b"\x83\xca", b"u")).strip("\0 ") for _ in range(count)]
+    return units, sensors
 
 
 def _gdf_units(path: Path) -> list[str]:

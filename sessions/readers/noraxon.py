@@ -34,12 +34,13 @@ def read_noraxon(text: TextFile, rate_hz: float | None) -> list[Draft]:
     table = read_table(text, Layout.of(marks, names, heading + 1, words), ragged=True)
     roles = {}
     for column in table.numeric:
-        named = re.fullmatch(r"(.+?), ?([^,]{1,12})", column.name)
+        named = re.fullmatch(r"(.+?), ?([^,()]{1,12})", column.name)
         column.name, unit = named.groups() if named else name_and_unit(column.name)
         if column is table.numeric[0]:
             unit = unit or settings.get("time_units", "s")
         elif "name" in settings and "units" in settings:  # A file for each signal.
-            column.name = f"{settings['name']} {column.name}".removesuffix(" value")
+            signal = settings["name"] or text.path.stem.rpartition("-")[2]
+            column.name = f"{signal} {column.name}".removesuffix(" value")
             unit = unit or settings["units"]
         column.unit = standard_unit(unit)
         if column.unit == "µV" and not role_by_label(column.name) and "EEG" not in column.name:

@@ -1,18 +1,22 @@
 """The OpenBCI GUI's text, in every version, and SD-card files that it has converted."""
 
 import re
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from ...signals.channels import Role, role_by_label
+from ..limits import check_rate
 from .draft import Draft
 from .text_files import table_draft
 from .text_layout import Kind, Layout, is_comment, is_marker_column, split
-from .text_lines import TextFile, dialect
+from .text_lines import Line, TextFile, dialect
 from .text_numbers import decimal_number, is_clock, is_number
 from .text_table import read_table
 from .text_times import declared_rate_hz
+from .timeline import Pause, Timeline
 
 CYTON_RATE_HZ = 250.0
+_ROW = re.compile(r'[\s"]*\d{1,7}(?:[.,]0+)?"?\s*[,;\t]\s*"?[-\d]')
 _TITLE = r"%\s*(OpenBCI|OBCI)"
 
 
@@ -21,7 +25,7 @@ def is_openbci(text: TextFile) -> bool:
 
 
 def read_openbci(text: TextFile, rate_hz: float | None) -> list[Draft]:
-    numbered = [(n, line) for n, line in enumerate(text.opening) if re.match(r'[\s"]*\d', line)]
+    numbered = [(n, line) for n, line in enumerate(text.opening) if _ROW.match(line)]
     if not numbered:
         raise ValueError("it holds no samples")
     first, marks = numbered[0][0], dialect([line for _, line in numbered])
@@ -33,14 +37,16 @@ def read_openbci(text: TextFile, rate_hz: float | None) -> list[Draft]:
     names = names if len(names) >= len(widest) else _names(widest, preamble)
     # The GUI starts some files with a row of zeros, which no board has sent.
     electrodes = [place for place, name in enumerate(names) if name.startswith("EXG")]
-    if not any(re.search("[1-9]", cell) for n, cell in enumerate(rows[0]) if n in electrodes):
-        first += len(rows) > 1
+    sent = (any(re.search("[1-9]", c) for n, c in enumerate(r) if n in electrodes) for r in rows)
+    first = next((n for (n, _), is_sent in zip(numbered, sent, strict=False) if is_sent), first)
     layout = Layout.of(marks, names, first, [n for n, c in enumerate(names) if is_marker_column(c)])
     for place, cell in enumerate(widest):
         if is_clock(cell):
             layout.kinds[place] = Kind.CLOCK
     is_timed = any(name.startswith("Timestamp") for name in names)
-    table = read_table(text, layout, ragged=not is_timed)
+    pauses: list[Pause] = []
+    lines = text.lines(first) if is_timed else _without_stamps(text.lines(first), pauses)
+    table = read_table(text, layout, lines, ragged=not is_timed)
     roles = {}
     for column in table.numeric:
         if column.name.startswith("EXG"):
@@ -48,11 +54,17 @@ def read_openbci(text: TextFile, rate_hz: float | None) -> list[Draft]:
         else:
             column.unit = "g" * column.name.startswith("Accel")
             roles[column.name] = role_by_label(column.name) or Role.OTHER
-    if not (declared_hz := declared_rate_hz(preamble) or rate_hz) and not is_timed:
-        declared_hz = CYTON_RATE_HZ
-        table.notes.append(assumed_rate_note(declared_hz))
-    counter = table.numeric[0]
-    draft = table_draft(table, declared_hz, None, roles, counter)
+    # The converter writes 250 Hz whatever the board was set to.
+    declared_hz, timeline = rate_hz or declared_rate_hz(preamble), None
+    if is_timed:
+        declared_hz = declared_rate_hz(preamble) or rate_hz
+    else:
+        if not declared_hz:
+            table.notes.append(assumed_rate_note(declared_hz := CYTON_RATE_HZ))
+        check_rate(declared_hz)
+        timeline = Timeline.paused(declared_hz, table.rows, pauses, table.notes)
+        timeline = timeline.with_losses(table.pieces(table.numeric[0]))
+    draft = table_draft(table, declared_hz, None, roles, timeline)
     draft.usual, draft.manufacturer = Role.EEG, "OpenBCI"
     return [draft]
 
@@ -62,6 +74,17 @@ def assumed_rate_note(rate_hz: float) -> str:
         f"it is from an OpenBCI SD card and states no rate; {rate_hz:g} Hz is assumed. If the "
         "board was set to another, give the rate (--rate HZ)"
     )
+
+
+def _without_stamps(lines: Iterable[Line], pauses: list[Pause]) -> Iterator[Line]:
+    """A converted card keeps the lines by which the board noted each start and stop."""
+    rows = 0
+    for number, line in lines:
+        if line.startswith("%START AT"):
+            pauses.append((rows, None))
+        elif _ROW.match(line):
+            rows += 1
+            yield number, line
 
 
 def _names(row: list[str], preamble: str) -> list[str]:
@@ -85,7 +108,7 @@ def _names(row: list[str], preamble: str) -> list[str]:
 
 def _is_converted_card(text: TextFile) -> bool:
     """No header; an index that counts to 255, 8 or 16 electrodes, and now and then three more."""
-    rows = [line.rstrip(", ").split(",") for line in text.opening[:-1] if not is_comment(line)]
+    rows = [line.rstrip(", ").split(",") for line in text.opening[:-1] if "," in line]
     widths = {len(row) for row in rows}
     if not rows or not (widths <= {9, 12} or widths <= {17, 20}):
         return False

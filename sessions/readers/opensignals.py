@@ -1,5 +1,6 @@
 """PLUX OpenSignals text: counts of a converter, under a header in JSON."""
 
+import re
 from dataclasses import dataclass, field
 
 import msgspec
@@ -21,6 +22,7 @@ _ROLES = {
     "MAG": Role.MOTION, "GYR": Role.MOTION, "GON": Role.ANGLE, "FSR": Role.FORCE,
     "FORCE": Role.FORCE, "LOAD": Role.FORCE, "ECG": Role.OTHER, "EDA": Role.OTHER,
 }  # fmt: skip
+_DIGITAL = re.compile(r"nSeq|D[IO]|[IO]\d")
 _UNITS = {"EMG": "mV", "ECG": "mV", "EOG": "mV", "EEG": "µV", "EDA": "µS", "ACC": "g", "XYZ": "g"}
 _SPANS = {
     "plux": {"EMG": 3.0, "ECG": 3 / 1.019, "EOG": 3 / 2.04, "EEG": 3 / 0.04199, "EDA": 3 / 0.12},
@@ -83,11 +85,14 @@ def _signal(table: Table, device: _Device, columns: list[Column]) -> DraftSignal
     # The sensors are the last columns, and "resolution" lists either them or all columns.
     listed_bits = device.resolution if isinstance(device.resolution, list) else [device.resolution]
     bits = ([*listed_bits[:1]] * len(columns) + listed_bits or [16] * len(columns))[-len(columns) :]
-    sensors = ([None] * len(columns) + device.sensor)[-len(columns) :]
+    unlisted = [None if _DIGITAL.fullmatch(column.name) else column.name for column in columns]
+    sensors = unlisted[: max(0, len(columns) - len(device.sensor))] + device.sensor
     leads, scales = [], []
     for column, sensor, width in zip(columns, sensors, bits, strict=False):
         kind = next((kind for kind in _ROLES if kind in (sensor or "").upper()), "")
-        role = _ROLES.get(kind, None if sensor in ("RAW", "CUSTOM", "") else Role.OTHER)
+        role = _ROLES.get(
+            kind, None if sensor in ("RAW", "CUSTOM", "", column.name) else Role.OTHER
+        )
         scale = None if device.is_converted else _scale(device.device.lower(), kind, width)
         if sensor is None:
             is_counter = column.name == "nSeq"

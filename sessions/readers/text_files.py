@@ -36,11 +36,11 @@ def table_draft(
     declared_hz: float | None,
     given_hz: float | None,
     roles: dict[str, Role] | None = None,
-    counter: Column | None = None,
+    timeline: Timeline | None = None,
 ) -> Draft:
     """A table with one row for each sample.
 
-    `roles` are those that its format settles. Without times, `counter` shows the lost samples.
+    `roles` are those that its format settles. `timeline` is for a table without times.
     """
     if not table.rows:
         raise ValueError("it has no whole row of numbers. Save it with one row for each sample")
@@ -50,8 +50,7 @@ def table_draft(
     if not measured:
         raise ValueError("it has no column of samples. Save it with one for each channel")
     times, rate_hz = row_times(table, next(iter(clocks), None), declared_hz, given_hz)
-    if counter and not clocks:
-        times = Timeline.steady(rate_hz).with_losses(table.pieces(counter)).times
+    times = timeline.times if timeline else times
     leads = [_lead(column, number, roles or {}) for number, column in enumerate(measured, 1)]
     signals = table_signals(table, list(zip(measured, leads, strict=True)), rate_hz, times)
     marking = []

@@ -19,6 +19,7 @@ _UNIT = re.compile(
     r"(?i)[(\[]?([nuµμm\udcb5]?(v|s|sec)|(micro|milli)?(volt|second)s?|n|nm|g|mm|deg(/s)?)[)\]]?"
 )
 _JUDGED_ROWS = 60
+_MOST_CODES = 20
 
 
 class Kind(Enum):
@@ -112,7 +113,11 @@ def find_layout(lines: Sequence[str]) -> Layout:
     kinds += [Kind.TEXT] * (width - len(kinds))
     for column, name in enumerate(names):
         is_blank = not name and column not in valued
-        if kinds[column] == Kind.NUMBER and (is_blank or is_marker_column(name)):
+        # A trigger line that was recorded as a voltage has a new value in every row.
+        is_analogue = len({row[column] for row in judged if column < len(row)}) > _MOST_CODES
+        if kinds[column] == Kind.NUMBER and (
+            is_blank or (is_marker_column(name) and not is_analogue)
+        ):
             kinds[column] = Kind.TEXT
     numbers = [n for n in valued if kinds[n] == Kind.NUMBER]
     cells = (row[n] for line, row in rows.items() if line >= first for n in numbers if n < len(row))

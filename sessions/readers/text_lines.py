@@ -105,7 +105,7 @@ def dialect(rows: Sequence[str]) -> tuple[str, str]:
         not delimiter
         and ", " in bare
         and re.search(r"\d,\d", bare)
-        and not re.search(r"\d\.\d+,", bare)
+        and not re.search(r"(?<![:\d])\d+\.\d+,", bare)
     ):
         delimiter = ", "
     delimiter = delimiter or next((mark for mark in ", " if mark in bare), "\t")

@@ -88,7 +88,8 @@ def row_times(
     shown_hz = shown_rate_hz(stamps)
     if not known and rate_hz:
         # Seconds, milliseconds, microseconds or a count of samples.
-        scale = min((1, 1e-3, 1e-6, 1 / rate_hz), key=lambda s: abs(np.log(shown_hz / s / rate_hz)))
+        wanted = shown_hz / rate_hz
+        scale = min((1, 1e-3, 1e-6, 1 / rate_hz), key=lambda scale: abs(np.log(wanted / scale)))
         shown_hz /= scale
     elif not known and shown_hz < _SLOWEST_UNLABELLED_HZ:
         raise TimingError(
@@ -123,7 +124,9 @@ def _stamps(table: Table, clock: Column) -> RowTimes:
             )
         if clock.kind == Kind.CLOCK:
             steps = np.diff(piece, prepend=last)
-            jumps += [(done + int(n), steps[n]) for n in np.flatnonzero(np.abs(steps) > 1800)]
+            jumps += [
+                (done + int(n), float(steps[n])) for n in np.flatnonzero(np.abs(steps) > 1800)
+            ]
         done, last, highest = done + len(piece), piece[-1], max(highest, piece.max())
     period_s = 86_400 if highest >= 3600 else 3600
     rows = np.array([row for row, _ in jumps], np.intp)

@@ -53,9 +53,9 @@ class Timeline:
         losses, done = None, 0
         places, counts = [self.firsts], [np.zeros(len(self.firsts), np.intp)]
         for piece in counter:
-            if losses is None and not (counting := counting_of(piece)):
+            losses = losses or LostSamples(counting_of(piece))
+            if losses.counting is None:
                 return self
-            losses = losses or LostSamples(counting)
             lost = losses.push(piece)
             # After a pause the counter starts anywhere.
             at = np.setdiff1d(np.flatnonzero(lost) + done, self.firsts)

@@ -19,9 +19,9 @@ from .text_lines import Line, TextFile, dialect, sections
 from .text_numbers import decimal_number, is_number
 from .text_table import Table, read_table
 
-_TITLES = "Devices|Trajectories|Model Outputs|Joints|Segments|Events|Gait Cycle Parameters"
-_TITLE = re.compile(rf'(?i)[\s"]*({_TITLES}|[A-Z][A-Za-z ]+)[\s",;]*')
-_HEADING = r'Frame"?\s*[,;\t]\s*"?Sub[ _]?Frame'
+_TITLES = "Devices|Trajectories|Model Outputs|Joints|Segments|Events|Analog"
+_TITLE = re.compile(r'[ "]*[A-Za-z][A-Za-z ]+[\s",;]*')
+_HEADING = r'Frame"?\s*[,;\t]\s*"?Sub[ _]?Frame|(Field|Sample) #'
 
 
 def is_vicon(text: TextFile) -> bool:
@@ -34,7 +34,7 @@ def read_vicon(text: TextFile, rate_hz: float | None) -> list[Draft]:
     for section in sections(_filled(text), lambda line: bool(_TITLE.fullmatch(line))):
         opening = list(islice(section, 60))
         rows = [line for _, line in opening]
-        heading = next((n for n, r in enumerate(rows) if re.match(rf'(?i)\s*"?{_HEADING}', r)), 0)
+        heading = next((n for n, r in enumerate(rows) if re.match(rf'(?i)\s*"?({_HEADING})', r)), 0)
         if rows[0].strip(' "').lower().startswith("events"):
             draft.markers += _events(text, [line for _, line in chain(opening, section)])
         elif heading and len(rows) > heading + 1:
@@ -67,7 +67,8 @@ def _signals(
     delimiter = _delimiter(opening[heading][1])
     rows = [text.cells(line, delimiter) for _, line in opening]
     if heading < 2 or not is_number(rows[1][0]):
-        raise ValueError(f'the section "{rows[0][0]}" in line {opening[0][0]} states no rate')
+        notes.append(f'its section "{rows[0][0]}" states no rate, and was left out')
+        return []
     check_rate(rate_hz := decimal_number(rows[1][0]))
     names = rows[heading][: max(n + 1 for n, name in enumerate(rows[heading]) if name)]
     has_units = not is_number(rows[heading + 1][0])
@@ -80,14 +81,20 @@ def _signals(
         return []
     if table.columns[0].count < table.rows:
         raise ValueError(f'a row of the section "{rows[0][0]}" has no frame number')
-    per_frame = _rows_per_frame(table)
+    # Before Nexus 2, one number counts the rows, and the markers' unit goes unsaid.
+    counters = 1 if names[0].endswith("#") else 2
+    units = units or ["mm" * (rows[0][0].lower() == "trajectories")] * len(names)
+    per_frame = _rows_per_frame(table) if counters == 2 else 1
 
     def times(start: int, stop: int) -> Times:
-        frames, parts = table.read(table.columns[:2], start, stop)
-        return np.clip(((frames - 1) * per_frame + np.nan_to_num(parts)) / rate_hz, -1e18, 1e18)
+        frames, *parts = table.read(table.columns[:counters], start, stop)
+        places = (frames - 1) * per_frame + np.nansum(parts, axis=0)
+        return np.clip(places / rate_hz, -1e18, 1e18)
 
-    leads = _leads(names, [*units, *[""] * len(names)], [*groups, *[""] * len(names)])
-    signals = table_signals(table, list(zip(table.columns[2:], leads, strict=True)), rate_hz, times)
+    blank = [""] * len(names)
+    leads = _leads(*(row[counters:] for row in (names, units + blank, groups + blank)))
+    described = list(zip(table.columns[counters:], leads, strict=True))
+    signals = table_signals(table, described, rate_hz, times)
     notes += table.notes
     return signals
 
@@ -100,7 +107,7 @@ def _leads(names: list[str], units: list[str], groups: list[str]) -> list[Lead]:
     """A device's or marker's name stands over its first column only, and is added where needed."""
     subjects = {group.partition(":")[0] for group in groups if ":" in group}
     repeats, leads, group = Counter(names), [], ""
-    for name, spelled, above in list(zip(names, units, groups, strict=False))[2:]:
+    for name, spelled, above in zip(names, units, groups, strict=False):
         group, unit = above or group, standard_unit(spelled)
         role = role_by_label(name, unit)
         if role is None and (role := role_by_label(group)) == Role.EMG and not is_voltage(unit):
