@@ -112,7 +112,8 @@ _SPARE_INPUT = re.compile(r"(right |left )?aux", re.IGNORECASE)
 
 def standard_unit(spelling: str) -> str:
     """One spelling for each voltage unit; other units stay as they are."""
-    return _UNIT_SPELLINGS.get(spelling.strip().casefold().removesuffix("s"), spelling.strip())
+    key = "".join(spelling.split()).casefold().removesuffix("s")
+    return _UNIT_SPELLINGS.get(key, spelling.strip())
 
 
 def _microvolts(unit: str) -> float | None:

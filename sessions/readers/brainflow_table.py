@@ -15,7 +15,7 @@ from .roles import Lead
 from .text_columns import column_markers, table_signals
 from .text_layout import Layout, split
 from .text_lines import TextFile, dialect
-from .text_numbers import decimal_number, is_number
+from .text_numbers import number
 from .text_table import Column, Table, read_table
 from .text_times import row_times
 
@@ -44,10 +44,10 @@ def is_brainflow_table(text: TextFile) -> bool:
 
 
 def read_brainflow_table(text: TextFile, rate_hz: float | None) -> list[Draft]:
-    boards, marks = _fitting_boards(text), dialect(text.opening)
-    width, marker = len(_first_row(text)), boards[0].rows.get("marker_channel", -1)
+    boards, (first, row) = _fitting_boards(text), _first_row(text)
+    width, marker = len(row), boards[0].rows.get("marker_channel", -1)
     marking = [marker] if 0 <= marker < width else []
-    table = read_table(text, Layout.of(marks, [""] * width, 0, marking))
+    table = read_table(text, Layout.of(dialect(text.opening[first:]), [""] * width, first, marking))
     clock = table.columns[boards[0].clock]
     clock.name = "Timestamp"
     times, shown_hz = row_times(table, clock, None)
@@ -71,16 +71,21 @@ def read_brainflow_table(text: TextFile, rate_hz: float | None) -> list[Draft]:
     return [Draft(signals, markers, table.notes, Role.EEG)]
 
 
-def _first_row(text: TextFile) -> list[str]:
-    return split(text.opening[0].rstrip("\t ,;"), dialect(text.opening)[0]) if text.opening else []
+def _first_row(text: TextFile) -> tuple[int, list[str]]:
+    """Its index and its cells; none if a row of names stands above it."""
+    first = text.find(r"[-+]?\d", 20) or 0
+    delimiter = dialect(text.opening[first:])[0]
+    rows = [split(line.rstrip("\t ,;"), delimiter) for line in text.opening[: first + 1]] or [[]]
+    return first, [] if any(len(row) >= len(rows[-1]) - 1 for row in rows[:-1]) else rows[-1]
 
 
 def _fitting_boards(text: TextFile) -> list[_Board]:
-    row = _first_row(text)
-    if len(row) < 4 or not all(map(is_number, row)):
+    first, row = _first_row(text)
+    if len(row) < 4:
         return []
     with suppress(ValueError):
-        if clocks := [n for n, cell in enumerate(row) if 1e9 < decimal_number(cell) < 5e9]:
+        decimal = dialect(text.opening[first:])[1]
+        if clocks := [n for n, cell in enumerate(row) if 1e9 < number(cell, decimal) < 5e9]:
             # Before version 4 there was no row for markers, which is the last.
             for width in (len(row), len(row) + 1):
                 fitting = (b for b in _boards() if b.rows["num_rows"] == width)
@@ -116,14 +121,14 @@ def _leads(board: _Board, width: int, is_named: bool) -> list[Lead]:
     rows = board.rows
     leads = {place: Lead(f"Other {place}", "", Role.OTHER) for place in range(width)}
     for kind, (name, unit, role) in _KINDS.items():
-        for number, place in enumerate(rows.get(f"{kind}_channels", [])):
-            leads[place] = Lead(f"{name} Channel {number}", unit, role)
+        for n, place in enumerate(rows.get(f"{kind}_channels", [])):
+            leads[place] = Lead(f"{name} Channel {n}", unit, role)
     uses = {kind: rows.get(f"{kind}_channels", []) for kind in ("eeg", "emg", "eog", "ecg")}
     names = rows.get("eeg_names", "").split(",") * is_named
     named = dict(zip(uses["eeg"], names, strict=False))
-    for number, place in enumerate(sorted(set().union(*uses.values()))):
+    for n, place in enumerate(sorted(set().union(*uses.values()))):
         kinds = [kind for kind, places in uses.items() if place in places]
-        name = f"{kinds[0].upper() if len(kinds) == 1 else 'EXG'} Channel {number}"
+        name = f"{kinds[0].upper() if len(kinds) == 1 else 'EXG'} Channel {n}"
         leads[place] = Lead(named.get(place) or name, "µV")
     leads[rows.get("package_num_channel", -1)] = Lead("Package Number", "", Role.COUNTER)
     leads[rows.get("battery_channel", -1)] = Lead("Battery", "", Role.OTHER)

@@ -24,6 +24,7 @@ from .timeline import Timeline
 
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _EMGWORKS_HEADING = r"X ?\[s\]"
+_EMGWORKS_ROW = rf'(.*[,;\t]"?)?{_EMGWORKS_HEADING}'
 _DISCOVER_TITLE = r"Application:\W*Trigno Discover"
 _TIME = re.compile(rf"(?i){_EMGWORKS_HEADING}|.*Time Series \(s\)")
 _LABEL = re.compile(
@@ -49,7 +50,7 @@ class _Track:
 
 
 def is_delsys(text: TextFile) -> bool:
-    return text.find(f"{_DISCOVER_TITLE}|{_EMGWORKS_HEADING}") is not None
+    return text.find(f"{_DISCOVER_TITLE}|{_EMGWORKS_ROW}") is not None
 
 
 def read_delsys(text: TextFile, rate_hz: float | None) -> list[Draft]:
@@ -83,7 +84,7 @@ def read_delsys(text: TextFile, rate_hz: float | None) -> list[Draft]:
 
 
 def _emgworks(text: TextFile) -> tuple[Table, list[_Track], list[Event]]:
-    heading = text.find(_EMGWORKS_HEADING) or 0
+    heading = text.find(_EMGWORKS_ROW) or 0
     marks = dialect(text.opening[heading + 1 :])
     names = _filled(text.cells(text.opening[heading], marks[0]))
     table = read_table(text, Layout.of(marks, names, heading + 1), ragged=True)

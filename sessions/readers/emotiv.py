@@ -16,7 +16,7 @@ from .text_times import clock_columns, row_times
 _SETTINGS = r"title:.*(labels:|sampling)"
 _HEADING = r".*\bEEG\.(Counter|AF3|Interpolated)\b"
 _MARKER = re.compile(r"(?i)(EEG\.)?marker_?(hardware|valueint)?")
-_DERIVED = re.compile(r"(POW|PM|FE|MC|EQ)[._]|Marker(Index|Type)")
+_DERIVED = re.compile(r"(?i)(POW|PM|FE|MC|EQ)[._]|Marker(Index|Type)")
 """Emotiv's own scores, which come seldom and partly as words."""
 
 
@@ -47,13 +47,13 @@ def read_emotiv(text: TextFile, rate_hz: float | None) -> list[Draft]:
     measured = [c for c in table.numeric if not any(c is clock for clock in clocks)]
     signals = table_signals(table, [(c, _lead(c.name)) for c in measured], rate_hz, times)
     markers = column_markers(table, (c for c in table.columns if _MARKER.fullmatch(c.name)), times)
-    if scores := [name for name in names if _DERIVED.match(name) and name[:6] != "Marker"]:
+    if scores := [name for name in names if _DERIVED.match(name) and "marker" not in name.lower()]:
         table.notes.append(f"Emotiv's own scores were left out: {listed(scores, most=3)}")
     return [Draft(signals, markers, table.notes, Role.EEG, "Emotiv")]
 
 
 def _lead(heading: str) -> Lead:
-    name = heading.removeprefix("EEG.")
+    name = re.sub(r"(?i)^EEG\.", "", heading)
     # The electrodes of a Flex cap that were given no place keep the names of their wires.
     if names_electrode(name) or re.fullmatch(r"[LR][A-Q]", name):
         return Lead(name, "µV", Role.EEG)

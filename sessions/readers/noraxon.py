@@ -22,7 +22,7 @@ def is_noraxon(text: TextFile) -> bool:
 
 
 def read_noraxon(text: TextFile, rate_hz: float | None) -> list[Draft]:
-    heading = text.find(r'time(, ?m?s| ?\(m?s\))?"?[,;\t]')
+    heading = text.find(r'time(, ?m?s| ?\(m?s\))?[ "]*[,;\t]')
     if heading is None:
         raise ValueError('it has no row of names that starts with "time"')
     marks = dialect(text.opening[heading + 1 :])

@@ -35,7 +35,7 @@ def read_vicon(text: TextFile, rate_hz: float | None) -> list[Draft]:
         opening = list(islice(section, 60))
         rows = [line for _, line in opening]
         heading = next((n for n, r in enumerate(rows) if re.match(rf'(?i)\s*"?({_HEADING})', r)), 0)
-        if rows[0].strip(' "').lower().startswith("events"):
+        if not heading and any(_is_events_heading(row) for row in rows[:4]):
             draft.markers += _events(text, [line for _, line in chain(opening, section)])
         elif heading and len(rows) > heading + 1:
             draft.signals += _signals(text, opening, section, heading, draft.notes)
@@ -50,14 +50,18 @@ def _delimiter(heading: str) -> str:
     return max(",;\t", key=heading.count)
 
 
+def _is_events_heading(line: str) -> bool:
+    return "time (s)" in line.lower() and "context" in line.lower()
+
+
 def _events(text: TextFile, lines: list[str]) -> list[Event]:
-    first = next((n for n, line in enumerate(lines) if "Time (s)" in line), len(lines) - 1)
+    first = next(n for n, line in enumerate(lines) if _is_events_heading(line))
     names, *rows = (text.cells(line, _delimiter(lines[first])) for line in lines[first:])
     events = []
-    for cells in (dict(zip(names, row, strict=False)) for row in rows):
-        if is_number(time := cells.get("Time (s)", "")):
-            context = cells.get("Context", "").replace("General", "")
-            events.append(Event(decimal_number(time), f"{context} {cells.get('Name', '')}".strip()))
+    for cells in (dict(zip(map(str.lower, names), row, strict=False)) for row in rows):
+        if is_number(time := cells.get("time (s)", "")):
+            context = cells.get("context", "").replace("General", "")
+            events.append(Event(decimal_number(time), f"{context} {cells.get('name', '')}".strip()))
     return events
 
 

@@ -114,6 +114,13 @@ def test_text_reads_the_same_in_another_locale_and_encoding(files, tmp_path, nam
     assert_is_the_recording(read_file(path), FORMS[name])
 
 
+@pytest.mark.parametrize("name", ["vicon", "emotivpro", "noraxon", "brainflow", "table"])
+def test_text_reads_the_same_under_a_title_and_with_its_names_in_capitals(files, tmp_path, name):
+    text = re.sub(r"(?mi)^\W?(time|subject).*", lambda row: row[0].upper(), files[name].read_text())
+    (path := tmp_path / files[name].name).write_text("Trial three\n\n" + text)
+    assert_is_the_recording(read_file(path), FORMS[name])
+
+
 @settings(max_examples=100)
 @given(
     name=st.sampled_from(list(FORMS)),
