@@ -16,7 +16,7 @@ from ..limits import MAX_HEADER_BYTES, check_channel_count, check_rate, inside, 
 from ..recording import Event
 from .draft import Draft, DraftSignal
 from .records import read_records, whole_records
-from .roles import Lead, as_microvolts
+from .roles import Lead, as_microvolts, placed_role
 from .splices import splice_at
 from .text_layout import Layout
 from .text_lines import Scratch, TextFile, dialect
@@ -111,8 +111,12 @@ def _channels(settings: Settings, count: int, notes: list[str]) -> tuple[list[Le
         unit, factor = as_microvolts(standard_unit(unit.replace("\xc2", "") or "µV"))
         # A channel that is not on the head has the coordinates 0,0,0.
         is_placed = re.match(r"0*\.?0*[1-9]", settings.get(f"coordinates/ch{number}", ""))
-        is_eeg = is_placed and unit == "µV" and not role_by_label(name)
-        leads.append(Lead(name, unit.replace("n/a", ""), Role.EEG if is_eeg else None))
+        if unit == "n/a":
+            leads.append(Lead(name, "", role_by_label(name) or Role.OTHER))
+        else:
+            leads.append(
+                Lead(name, unit, placed_role(name) if is_placed and unit == "µV" else None)
+            )
         scales.append([float(step or 1) * factor])
         references.add(reference.strip())
     return leads, np.array(scales), references.pop() if len(references) == 1 else ""

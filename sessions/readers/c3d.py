@@ -104,7 +104,9 @@ def _analogs(parameters: Parameters, frames: _Frames) -> DraftSignal:
     scales = np.append(parameters.numbers("ANALOG:SCALE"), np.ones(count))[:count]
     scales *= parameters.number("ANALOG:GEN_SCALE") or 1.0
     offsets = np.append(parameters.numbers("ANALOG:OFFSET"), np.zeros(count))[:count]
-    is_unsigned = parameters.texts("ANALOG:FORMAT") == ["UNSIGNED"]
+    # Before there was a parameter for it, only an offset in the middle of 16 bits showed it.
+    stated = parameters.texts("ANALOG:FORMAT")
+    is_unsigned = stated == ["UNSIGNED"] if any(stated) else (np.abs(offsets) > 2**14).any()
     if is_unsigned:
         offsets %= 2**16
     plates = set(parameters.unsigned("FORCE_PLATFORM:CHANNEL"))
@@ -148,7 +150,8 @@ def _points(parameters: Parameters, frames: _Frames, notes: list[str]) -> DraftS
             numbers = frames.read(first, min(stop, first + step))[:, : 4 * frames.points]
             numbers = numbers.reshape(len(numbers), frames.points, 4)
             places = numbers[..., :3] * (frames.point_scale if frames.point_scale > 0 else 1.0)
-            found.append(np.where(numbers[..., 3:] < 0, np.nan, places))
+            is_seen = (numbers[..., 3] >= 0) & places.any(axis=2)
+            found.append(np.where(is_seen[..., None], places, np.nan))
         return found
 
     seen = np.zeros(frames.points, bool)

@@ -86,7 +86,7 @@ def read_edf(path: Path, root: Path) -> Draft:
         record_s = float(header["record_length"][0] / header["record_length"][1])
         places: list[int] = header["sel"].tolist()
         leads, factors = _leads(raw, places, units, sensors or [""] * len(units))
-        status = next((p for p, c in zip(places, leads, strict=True) if c.name == "Status"), None)
+        status = next((p for p, c in zip(places, leads, strict=True) if _is_status(c)), None)
         status = status if kind == "BDF" else None
         interrupted = _interrupted(records, list(header.get("tal_idx", ())))
     if interrupted:
@@ -129,6 +129,10 @@ def read_edf(path: Path, root: Path) -> Draft:
     return Draft(signals, markers, notes, Role.EEG)
 
 
+def _is_status(lead: Lead) -> bool:
+    return lead.name.lower() == "status"
+
+
 def _open(path: Path, kind: str) -> Any:
     import mne
 
@@ -156,7 +160,7 @@ def _leads(
         if role is None and sensor.lower() in set(Role) - {Role.EEG}:
             role = Role(sensor.lower())
         is_scaled = role != Role.TRIGGER
-        leads.append(Lead(name, unit * is_scaled, role))
+        leads.append(Lead(name or f"Ch{place + 1}", unit * is_scaled, role))
         factors.append(factor if is_scaled else 1.0)
     return leads, np.array(factors)
 

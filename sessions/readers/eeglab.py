@@ -12,7 +12,7 @@ from ...signals.channels import Role, guess_role
 from ...signals.errors import InputError
 from ..limits import inside
 from .draft import Draft
-from .roles import Lead
+from .roles import Lead, placed_role
 from .through_mne import check_size, raw_draft, through_mne
 
 _TRIAL_READ = """
@@ -29,8 +29,8 @@ def read_eeglab(path: Path, root: Path) -> Draft:
     leads = []
     for name, kind, described in zip(raw.ch_names, kinds, raw.info["chs"], strict=True):
         # MNE calls a channel without a type EEG; one that has a place on the head is.
-        is_known = kind != "eeg" or np.nan_to_num(described["loc"][:3]).any()
-        role = guess_role(name, kind, "") if is_known else None
+        role = placed_role(name) if np.nan_to_num(described["loc"][:3]).any() else None
+        role = role if kind == "eeg" else guess_role(name, kind, "")
         # EEGLAB stores no units, and means microvolts.
         leads.append(Lead(name, "" if kind in ("misc", "stim") else "µV", role))
     scales = np.full(len(leads), 1e6)

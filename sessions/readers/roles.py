@@ -60,6 +60,11 @@ def as_microvolts(unit: str) -> tuple[str, float]:
     return "µV" if is_voltage(unit) else unit, factor
 
 
+def placed_role(name: str) -> Role | None:
+    """For a channel with a place on the head, which it may keep when it is renamed for a muscle."""
+    return None if role_by_label(name) or names_muscle(name) else Role.EEG
+
+
 def described_role(lead: Lead, usual: Role | None, names: Sequence[str] = ()) -> Role | None:
     """`usual` is what the format is made for; `names` are those of the channels beside it."""
     if role := lead.role or role_by_label(lead.name, lead.unit):
@@ -140,16 +145,16 @@ def _by_looks(
     brains = Counter(families[row] for row, look in looks.items() if look == Look.BRAIN)
     unclear = Counter(families[row] for row, look in looks.items() if look == Look.NOISE)
     flat = Counter(families[row] for row, look in looks.items() if look == Look.FLAT)
+    largest = max(brains.values(), default=0)
     for row, look in looks.items():
         family = families[row]
+        is_stray = named_eeg > len(looks) or sizes[family] < _CAP_CHANNELS <= largest
         like_eeg = brains[family] + unclear[family] * (usual == Role.EEG)
         is_cap = 2 * like_eeg > sizes[family] - flat[family]
         if usual == Role.EMG and look == Look.NOISE:
             roles[row] = Role.EMG
-        elif usual not in (Role.EEG, None) or _SPARE_INPUT.match(names[row]):
-            roles[row] = Role.OTHER if look == Look.BRAIN else roles[row]
-        elif named_eeg > len(looks):
-            # Beside a cap whose electrodes have names, an unnamed input is none of them.
+        elif is_stray or usual not in (Role.EEG, None) or _SPARE_INPUT.match(names[row]):
+            # An input that is named unlike the electrodes of a cap is none of them.
             roles[row] = Role.OTHER if look == Look.BRAIN else roles[row]
         elif look in (Look.BURSTS, Look.MUSCLE):
             roles[row] = Role.EEG if is_cap and sizes[family] >= _CAP_CHANNELS else Role.EMG

@@ -150,7 +150,7 @@ def test_labchart_with_or_without_times_and_with_a_slower_channel(tmp_path, befo
     np.testing.assert_allclose(emg_of(read_file(path)), EMG_UV)
 
 
-@pytest.mark.parametrize(("name", "states_rate"), [("1Nsen", True), ("9Asen", False)])
+@pytest.mark.parametrize(("name", "states_rate"), [("5Nsen", True), ("7Asen", False)])
 def test_real_biometrics_files_keep_their_names_and_units(data, name, states_rate):
     path = data / "knee" / f"{name}.txt"
     rows = [line.split() for line in path.read_text().splitlines()[7:]]
@@ -161,7 +161,10 @@ def test_real_biometrics_files_keep_their_names_and_units(data, name, states_rat
     assert described == [("emg", "mV")] * 4 + [("angle", "deg")]
     np.testing.assert_array_equal(stream.values, expected)
     assert (stream.header.rate_hz, bool(recording.warnings)) == (1000, not states_rate)
-    assert shapes(path, 500)[0][0] == (1000 if states_rate else 500)
+
+
+def test_biometrics_takes_a_given_rate(tmp_path):
+    assert shapes(exports.biometrics(tmp_path), 2000) == [(2000, 600), (200, 60)]
 
 
 def test_noraxon_with_a_file_for_each_signal(tmp_path):

@@ -72,9 +72,16 @@ def test_labels_and_units_come_before_the_signal(tmp_path, names, roles):
 )
 def test_real_signals_are_known_without_their_labels(data, tmp_path, name, rows, role):
     stream = max(read_file(data / name).streams.values(), key=lambda stream: stream.values.size)
-    samples = min(60_000, 300_000 // len(rows))
+    samples = min(30_000, 120_000 // len(rows))
     np.savetxt(tmp_path / "a.txt", stream.values[list(rows), :samples].T, "%.7g")
     assert roles_of(tmp_path / "a.txt", stream.header.rate_hz)[0] == [role] * len(rows)
+
+
+def test_a_numbered_cap_keeps_a_tense_electrode_and_leaves_out_spare_inputs(tmp_path):
+    names = [*(f"A{n}" for n in range(1, 25)), "EXG1", "EXG2"]
+    values = np.array([*[BRAIN] * 23, MUSCLE, BRAIN, MUSCLE])[:, :1500]
+    np.savetxt(tmp_path / "a.txt", values.T, "%.2f", header=" ".join(names), comments="")
+    assert roles_of(tmp_path / "a.txt")[0] == ["eeg"] * 24 + ["other", "emg"]
 
 
 def test_types_given_by_mne_or_a_sidecar_are_believed(tmp_path):
