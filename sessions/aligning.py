@@ -1,6 +1,6 @@
 """Putting a second system's recording on the clock of the first."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -80,6 +80,16 @@ def align(first: Looked, second: Looked, names: tuple[str, str], sync: Sync) -> 
     )
 
 
+def pulse_names(looked: Looked) -> list[str]:
+    """The channels and markers that could be named as holding the pulses, the likeliest first."""
+    channels = [channel for source in looked.signals.values() for channel in source.header.channels]
+    channels.sort(
+        key=lambda c: ("sync" not in c.name.lower(), c.role != Role.TRIGGER, c.role != Role.OTHER)
+    )
+    markers = Counter(label for _, label in looked.contents.markers()).most_common(_MOST_LABELS)
+    return list(dict.fromkeys([*(c.name for c in channels), *(label for label, _ in markers)]))
+
+
 def described(alignment: Alignment) -> str:
     when = f"{abs(alignment.offset_s):.4f} s {'before' if alignment.offset_s < 0 else 'after'}"
     text = f"{alignment.file} starts {when} the run"
@@ -114,13 +124,10 @@ def _sides(
         if side is None and (labels[0] != labels[1] or sides == [None, None]):
             whose = f'"{name}" has no' if labels[0] != labels[1] else "Neither file has a"
             among = [looked] if labels[0] != labels[1] else both
-            channels = [
-                c for each in among for s in each.signals.values() for c in s.header.channels
-            ]
-            channels.sort(key=lambda channel: channel.role not in _PULSE_ROLES)
+            known = (name for each in among for name in pulse_names(each))
             raise InputError(
-                f'{whose} channel or marker "{label}" to take the pulses from. The channels are '
-                f"{listed((channel.name for channel in channels), most=16)}."
+                f'{whose} channel or marker "{label}" to take the pulses from. There are '
+                f"{listed(known, most=16)}."
             )
         if side == []:
             raise InputError(

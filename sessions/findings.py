@@ -93,8 +93,8 @@ def role_findings(headers: Mapping[int, Header]) -> Iterator[tuple[int, str]]:
             yield (
                 key,
                 (
-                    "does not say which channels are EEG or EMG. Name them, as in --eeg Ch1..Ch8 and "
-                    '--emg Ch9, when importing or with "premotor mend"'
+                    "does not say which channels are EEG or EMG. Name them, as in --eeg Ch1..Ch8 "
+                    'and --emg Ch9, when importing or with "premotor mend"'
                 ),
             )
 

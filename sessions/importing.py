@@ -89,6 +89,13 @@ def shared_subject(files: Sequence[Path]) -> str | None:
     return code and re.sub(r"\W", "_", code)[:40]
 
 
+def without_parts(paths: Sequence[Path]) -> list[Path]:
+    """Less the data and marker files of a header that is among them too."""
+    headed = {path.with_suffix("") for path in paths if path.suffix.lower() in (".vhdr", ".set")}
+    parts = (".eeg", ".vmrk", ".dat", ".fdt")
+    return [p for p in paths if not (p.suffix.lower() in parts and p.with_suffix("") in headed)]
+
+
 def _check_one_subject(files: Sequence[Path]) -> None:
     if len(subjects := sorted(set(filter(None, map(subject, files))))) > 1:
         raise InputError(

@@ -126,7 +126,7 @@ def _add(run: Joined, block: Offered, second: Looked, aligned: Aligned) -> None:
         run.headers[key] = header = replace(entry.header, name=name)
         run.added[key] = _mapped(replace(second.signals[old], header=header), fit)
         if old in known:
-            place = f"with {len(run.aligned)}"
+            place = "second system" if len(run.aligned) == 1 else f"system {len(run.aligned) + 1}"
             run.keys[key] = [
                 (f"{stream} ({place})" if stream else place, c) for stream, c in known[old]
             ]

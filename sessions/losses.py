@@ -26,7 +26,10 @@ def with_losses(layout: Layout, source: Source) -> tuple[Layout, int]:
     found = [np.empty((2, 0), np.intp)]
     for start, stop in source.spans():
         lost = step.push(source.values(start, stop)[row])
-        (places,) = np.nonzero((lost > 0) & (lost <= _LONGEST_FILLED_S * rate_hz))
+        stamps = source.stamps(max(start - 1, 0), stop)
+        # Across a pause the counter may have gone round, or begun anew.
+        is_near = np.diff(stamps, prepend=stamps[0])[-len(lost) :] < _LONGEST_FILLED_S
+        (places,) = np.nonzero((lost > 0) & (lost <= _LONGEST_FILLED_S * rate_hz) & is_near)
         found.append(np.array([start + places, lost[places]]))
     places, lost = np.hstack(found)
     # After a restart the counter begins anywhere.

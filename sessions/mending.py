@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ..signals.channels import Channel, Role, rows_with
 from ..signals.errors import InputError, listed
+from ..signals.progress import Progress, silent
 from .choices import Choices, channel_keys, chosen
 from .corrections import Redo, Undo, correct, load_corrections
 from .edits import Edit, Mend, MendedStream, described
@@ -29,10 +30,13 @@ def mend_runs(
     choices: Choices,
     shifts: Sequence[tuple[str, float]] = (),
     reset: bool = False,
+    progress: Progress = silent,
 ) -> Mended:
     """Without `numbers`, each run that can take it. `reset` starts from what was stored."""
     serial, mends, refusals = _next_serial(session), {}, []
-    for number in _numbers(session, numbers):
+    wanted = _numbers(session, numbers)
+    for done, number in enumerate(wanted):
+        progress(done / len(wanted), f"Mending run {number}")
         try:
             mends[number] = _mend(session, number, serial, choices, shifts, reset)
         except InputError as error:

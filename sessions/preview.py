@@ -1,5 +1,6 @@
 """A small summary of files to import, or of a run to mend, from which to choose roles and units."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,7 +12,7 @@ from ..signals.arrays import Floats, Times
 from ..signals.channels import Channel
 from ..signals.errors import InputError
 from ..signals.progress import Progress
-from .aligning import Aligned, Sync
+from .aligning import Aligned, Sync, pulse_names
 from .choices import ChannelKey, channel_keys
 from .header import Header
 from .joining import Joined, joined, partners
@@ -53,6 +54,20 @@ class Preview:
     aligned: list[Aligned] = field(default_factory=list)
     refusal: str | None = None
     """Why a second system's recording cannot be lined up."""
+    pulse_names: tuple[list[str], list[str]] = field(default_factory=lambda: ([], []))
+    """The channels and markers of each system that may hold shared pulses, the likeliest first."""
+
+    @property
+    def assumed(self) -> list[str]:
+        """What was assumed of the roles, without the file and the advice for the command line."""
+        said = (re.search(r"Premotor assumed (.*?)(\. If that|\.?$)", w) for w in self.warnings)
+        return [f"From the signals, Premotor assumed {found[1]}." for found in said if found]
+
+    @property
+    def other_warnings(self) -> list[str]:
+        """All but the first of those."""
+        first = next((w for w in self.warnings if "Premotor assumed" in w), None)
+        return [warning for warning in self.warnings if warning != first]
 
 
 def preview_files(
@@ -63,13 +78,17 @@ def preview_files(
     sync: Sync | None,
     progress: Progress,
 ) -> Preview:
-    """Without `sync`, the second system's files are not looked at yet."""
+    """Without `sync`, the second system's files only give their `pulse_names`."""
     preview = Preview(recording_files(paths, participant))
     others = partners(preview.files, seconds if sync else ())
+    for path in recording_files(seconds)[:1] if seconds else ():
+        with offered_runs(path, rate_hz)[0].look() as looked:
+            preview.pulse_names[1].extend(pulse_names(looked))
     for done, path in enumerate(preview.files):
         progress(done / len(preview.files), f"Reading {path.name}")
         for offered in offered_runs(path, rate_hz):
             with offered.look() as looked:
+                preview.pulse_names[0].extend([] if preview.runs else pulse_names(looked))
                 preview.runs += 1
                 preview.seconds += looked.duration_s
                 preview.markers.update(event.label for event in looked.events)

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PyQt6.QtCore import QTimer
-from PyQt6.QtGui import QCloseEvent, QIcon, QKeySequence, QShortcut
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeySequence, QShortcut
 from PyQt6.QtWidgets import (
     QApplication,
     QButtonGroup,
@@ -16,7 +16,9 @@ from PyQt6.QtWidgets import (
 )
 
 from ...assets import FOLDER
-from ...signals.errors import counted
+from ...sessions.importing import without_parts
+from ...sessions.session import MANIFEST, Session
+from ...signals.errors import InputError, counted
 from ...widgets.controls import button, column, holder, label, row
 from ...widgets.feed import Feed
 from ...widgets.live_panel import LivePanel
@@ -76,6 +78,8 @@ class MainWindow(QMainWindow):
         body = row(self._step_bar(), (middle, 1), spacing=0)
         self.setCentralWidget(holder(column((body, 1), self.status, spacing=0)))
 
+        self.setAcceptDrops(True)
+        self.review.sessions.import_wanted.connect(self.setup.session.import_button.click)
         self.calibrate.saved.connect(self.decode.chooser.use)
         self.decode.chooser.report_wanted.connect(self._show_report)
         self.decode.decoder_changed.connect(self._show_decoder)
@@ -121,6 +125,28 @@ class MainWindow(QMainWindow):
                 a0.ignore()
                 return
         self.shut_down()
+
+    def dragEnterEvent(self, a0: QDragEnterEvent | None) -> None:
+        if a0 and _dropped(a0):
+            a0.setDropAction(Qt.DropAction.CopyAction)
+            a0.accept()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        """A session is opened in Review, and anything else is offered for import."""
+        if not (event and (paths := _dropped(event))):
+            return
+        # Never a move, after which a file manager would delete the originals.
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        folder = paths[0].parent if paths[0].name == MANIFEST else paths[0]
+        with self.workspace.reporting():
+            if self.workspace.run:
+                raise InputError("A run is going on. Drop the files again when it is over.")
+            if folder.is_dir() and Session.exists(folder):
+                self.go_to(self.review.title)
+                self.review.sessions.open_folder(folder)
+            else:
+                self.setup.session.open_import(without_parts(paths))
 
     def shut_down(self) -> None:
         if not self._status_timer.isActive():
@@ -213,3 +239,8 @@ class MainWindow(QMainWindow):
         who = f"{session.manifest.participant} – " if session else ""
         self.setWindowTitle(f"{who}Premotor{' (simulated)' * simulated}")
         self.status.refresh()
+
+
+def _dropped(event: QDropEvent) -> list[Path]:
+    urls = data.urls() if (data := event.mimeData()) else []
+    return sorted(Path(url.toLocalFile()) for url in urls if url.isLocalFile())

@@ -19,4 +19,4 @@ def run_lines(session: Session | None) -> list[list[str]]:
 def _what(run: Run) -> str:
     decoding = "feedback" if run.protocol else "live decoding"
     parts = run.protocol and run.protocol.name, run.decoder and decoding, run.imported_from
-    return ", ".join(filter(None, parts)) or "no protocol"
+    return (", ".join(filter(None, parts)) or "no protocol") + " (set aside)" * run.set_aside

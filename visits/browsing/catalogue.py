@@ -72,6 +72,8 @@ class Summary:
     problem: str | None = None
     state: str = ""
     """Of the session's files when they were read."""
+    set_aside: tuple[int, ...] = ()
+    """The numbers of the runs that are."""
 
 
 def remembered() -> list[Summary]:
@@ -131,6 +133,7 @@ def listed_only(folder: Path) -> Summary:
         session.manifest.created[:16].replace("T", " "),
         tuple(map(_protocol, session.runs)),
         session.simulated,
+        set_aside=tuple(n for n, run in enumerate(session.runs, 1) if run.set_aside),
     )
 
 

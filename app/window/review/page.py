@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QTabWidget
 
@@ -22,6 +23,7 @@ class ReviewPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.session: Session | None = None
+        self._shown: object = None
         self._followed: Path | None = None
         self.sessions, self.traces = SessionsTab(workspace), TracesTab(workspace)
         self.analyses = AnalysesPanel(workspace)
@@ -37,6 +39,8 @@ class ReviewPage(Page):
         self.setLayout(column(self.tabs))
         self.sessions.chosen.connect(self.review)
         self.sessions.opened.connect(self._browse)
+        self.sessions.mended.connect(self._take_in_mend)
+        self.traces.mended.connect(self._take_in_mend, Qt.ConnectionType.QueuedConnection)
         workspace.changed.connect(self._follow_workspace)
 
     def review(self, folder: Path | None) -> None:
@@ -44,9 +48,9 @@ class ReviewPage(Page):
         session = None
         with self.workspace.reporting():
             session = Session(folder.resolve()) if folder else None
-        if _identity(session) == _identity(self.session):
+        if (shown := session and (session.folder, session.manifest, session.runs)) == self._shown:
             return
-        self.session = session
+        self.session, self._shown = session, shown
         who = session and f"{session.manifest.participant}, {session.folder.name}"
         self.caption.setText(f"{who}{' (simulated)' * session.simulated}" if session else "")
         if session:
@@ -82,6 +86,12 @@ class ReviewPage(Page):
         self.tabs.setCurrentWidget(self.traces)
         self.traces.browser.setFocus()
 
-
-def _identity(session: Session | None) -> object:
-    return session and (session.folder, session.manifest)
+    def _take_in_mend(self, folder: Path) -> None:
+        """The other pages list the open session's runs."""
+        self.review(folder)
+        if self.sessions.isVisible():
+            self.sessions.refresh()
+        opened = self.workspace.session
+        if opened and not self.workspace.run and opened.folder.resolve() == folder.resolve():
+            with self.workspace.reporting():
+                self.workspace.open_session(opened.folder)

@@ -27,6 +27,8 @@ class RunLoader(QObject):
     state_changed = pyqtSignal(arguments=[])
     refused = pyqtSignal(str, arguments=["message"])
     """The run is open, but the view that was wished for cannot be made."""
+    outdated = pyqtSignal(object, arguments=["folder"])
+    """A mend was undone or redone, or made elsewhere."""
 
     def __init__(self, workspace: Workspace, wish: Callable[[], View]) -> None:
         super().__init__()
@@ -133,7 +135,10 @@ class RunLoader(QObject):
 
     def _corrected(self) -> None:
         self.marks_changed.emit()
-        self._advance()
+        if (stored := self.stored) and stored.session.run(stored.number) != stored.run:
+            self.outdated.emit(stored.session.folder)
+        else:
+            self._advance()
 
     def _failed(self, message: str) -> None:
         if self.review:

@@ -40,6 +40,7 @@ def session_line(summary: Summary) -> list[str]:
         return [*known[:4], "–", "–", "✕ Cannot be read", "–"]
     if runs is None:
         return [*known, _WAITING, _WAITING, _WAITING]
+    runs = tuple(run for n, run in enumerate(runs, 1) if n not in summary.set_aside)
     counts = [run.movements for run in runs if run.movements is not None]
     decoder = _verdict(summary.decoders[0]) if summary.decoders else "None"
     return [*known, str(sum(counts)) if counts else "–", _signal(runs), decoder]
@@ -61,7 +62,9 @@ def run_lines(summary: Summary) -> list[list[str]]:
             aside = f", {run.set_aside} set aside" if run.set_aside else ""
             movements = "–" if run.movements is None else f"{run.movements}{aside}"
             cells = [clock(run.seconds), movements, str(run.corrections), _run_signal(run)]
-        lines.append([str(number), protocol, *cells])
+        lines.append(
+            [str(number), protocol + ", set aside" * (number in summary.set_aside), *cells]
+        )
     return lines
 
 

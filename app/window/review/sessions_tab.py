@@ -9,6 +9,7 @@ from PyQt6.QtCore import Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
 from PyQt6.QtWidgets import QFileDialog, QLineEdit, QSizePolicy, QWidget
 
+from ....sessions.mending import Mended, set_aside
 from ....sessions.session import Session
 from ....signals.errors import counted
 from ....visits.browsing.catalogue import Summary, listed_only, remembered, survey_in_background
@@ -17,15 +18,18 @@ from ....widgets.table import Table
 from ..job import Job
 from ..workspace import Workspace
 from . import session_lines as lines
+from .mend_dialog import MendDialog
 
 _REREAD_MS = 500
-_NONE_YET = "There is no session in the data folder yet. Record or import one in Set up."
+_NONE_YET = "There is no session in the data folder yet. Record one, or import recordings."
 
 
 class SessionsTab(QWidget):
     chosen = pyqtSignal(object, arguments=["folder"])
     opened = pyqtSignal(int, arguments=["run"])
     """The traces are asked for; 0 is whichever run they have."""
+    mended = pyqtSignal(object, arguments=["folder"])
+    import_wanted = pyqtSignal(arguments=[])
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -62,11 +66,22 @@ class SessionsTab(QWidget):
             "Open another…", self._choose_folder, tip="A session outside the data folder"
         )
         again = button("Refresh", self.refresh, tip="Look for new and changed sessions")
+        self.import_button = button(
+            "Import…", self.import_wanted.emit, tip="Or drop the files on this window"
+        )
+        self.mend_button = button(
+            "Mend…", self._mend, tip="Change the run's roles, names, units, cap and pairs"
+        )
+        self.aside_button = button(
+            "Set aside", self._set_aside, tip="A run that is set aside is left out by default"
+        )
+        self.dialog: MendDialog | None = None
+        self.runs.itemSelectionChanged.connect(self._offer)
         layout = column(
-            row((self.search, 1), self.count, again, other),
+            row((self.search, 1), self.count, again, other, self.import_button),
             (self.table, 5),
             (card(self.place, (self.runs, 3), (self.decoders, 2)), 4),
-            row((self.job, 3), None, self.browse),
+            row((self.job, 3), None, self.aside_button, self.mend_button, self.browse),
         )
         layout.setContentsMargins(0, 8, 0, 0)
         self.setLayout(layout)
@@ -112,6 +127,7 @@ class SessionsTab(QWidget):
         return workspace.settings.data_path, workspace.session, workspace.run
 
     def _follow_workspace(self) -> None:
+        self._offer()
         if self.isVisible() and self._situation() != self._surveyed:
             self.refresh()
 
@@ -182,7 +198,49 @@ class SessionsTab(QWidget):
         _fill_with_tips(self.decoders, lines.decoder_lines(summary) if summary else [])
         for table in (self.runs, self.decoders):
             table.setVisible(bool(summary and summary.participant))
-        self.browse.setEnabled(bool(summary and summary.protocols))
+        self._offer()
+
+    def _number(self) -> int:
+        """The run that is selected, or else the first."""
+        return next(iter(self.runs.selected()), 0) + 1
+
+    def _offer(self) -> None:
+        summary, run, number = self._summary(), self._workspace.run, self._number()
+        has_runs = bool(summary and summary.protocols)
+        is_aside = bool(summary and number in summary.set_aside)
+        self.browse.setEnabled(has_runs)
+        self.import_button.setEnabled(run is None)
+        self.mend_button.setText(f"Mend run {number}…")
+        self.aside_button.setText(
+            f"Bring run {number} back" if is_aside else f"Set run {number} aside"
+        )
+        for control in (self.mend_button, self.aside_button):
+            control.setEnabled(has_runs and run is None)
+
+    def _mend(self) -> None:
+        # The last dialog was kept until now, so that closing it did not wait for its worker.
+        if self.dialog:
+            self.dialog.job.shut_down()
+            self.dialog.deleteLater()
+        self.dialog = None
+        with self._workspace.reporting():
+            if folder := self._readable():
+                self.dialog = MendDialog(self, Session(folder), self._number())
+                self.dialog.mended.connect(partial(self._tell, folder))
+                self.dialog.open()
+
+    def _set_aside(self) -> None:
+        with self._workspace.reporting():
+            if folder := self._readable():
+                session, number = Session(folder), self._number()
+                self._tell(folder, set_aside(session, [number], not session.run(number).set_aside))
+
+    def _tell(self, folder: Path, mended: Mended) -> None:
+        lines = [f"Run {number}: {text}." for number, text in mended.done.items()]
+        self._workspace.moved_on.emit()
+        text = " ".join([*lines[:3], *mended.warnings[:1]]) or "Nothing was changed."
+        self._workspace.told.emit(text, False)
+        self.mended.emit(folder)
 
     def _browse(self) -> None:
         self.chosen.emit(self._readable())

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QCheckBox, QPushButton, QScrollBar, QSizePolicy, QWidget
 
@@ -40,6 +40,8 @@ _MOUSE = "Drag an onset to move it. Double-click adds one. Shift+drag marks a ba
 
 
 class TracesTab(QWidget):
+    mended = pyqtSignal(object, arguments=["folder"])
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -96,6 +98,7 @@ class TracesTab(QWidget):
         loader.bands_ready.connect(browser.show_bands)
         loader.marks_changed.connect(self._show_marks)
         loader.state_changed.connect(self._show_state)
+        loader.outdated.connect(self.mended)
         loader.refused.connect(self._give_up)
         browser.moved.connect(self._show_position)
         browser.chose.connect(self._show_position)
@@ -109,7 +112,9 @@ class TracesTab(QWidget):
     def set_session(self, session: Session | None) -> None:
         same = session and self._session and session.folder == self._session.folder
         runs = session.runs if session else ()
-        usual = next((n for n, run in enumerate(runs, 1) if not run.is_baseline), 1)
+        usual = next(
+            (n for n, run in enumerate(runs, 1) if not (run.is_baseline or run.set_aside)), 1
+        )
         self._session = session
         options = [(f"Run {n}: {what}", int(n)) for n, what, _ in run_lines(session)]
         refill(self.run, options, self.run.currentData() if same else usual)

@@ -5,9 +5,8 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
+from PyQt6.QtWidgets import QDialog, QLineEdit, QTabWidget, QWidget
 
-from ....sessions.choices import Choices
 from ....sessions.documents import unused_path
 from ....sessions.importing import import_files, shared_subject
 from ....sessions.preview import Preview, preview_files
@@ -18,7 +17,8 @@ from ....signals.quantities import clock
 from ....widgets.controls import button, column, holder, label, number, row
 from ..job import Job
 from ..workspace import Workspace
-from .import_choices import ChannelChoices, MarkerChoices
+from .import_choices import ChannelChoices, MarkerChoices, Problem, Warnings
+from .import_second import SecondSystem
 
 _DONE = "The import is done. Look at it in Review, or train a decoder in Calibrate."
 
@@ -29,7 +29,7 @@ class ImportDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, paths: Sequence[Path]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import recordings")
-        self.resize(940, 640)
+        self.resize(980, 680)
         self._workspace, self._paths = workspace, list(paths)
         self._preview: Preview | None = None
         self.summary = label(_names(paths), "heading", wrap=True)
@@ -43,15 +43,21 @@ class ImportDialog(QDialog):
         self.rate.setSpecialValueText("From the file")
         self.rate.setAccessibleName("Sampling rate")
         self.rate.valueChanged.connect(self._outdate)
-        rate = holder(row(label("Sampling rate", "hint"), self.rate))
+        self._rate = rate = holder(row(label("Sampling rate", "hint"), self.rate))
         self.read_button = button("Read again", self._read)
         self.channels, self.markers = ChannelChoices(), MarkerChoices()
-        self.warnings = QPlainTextEdit()
-        self.warnings.setReadOnly(True)
-        self.warnings.setTabChangesFocus(True)
-        self.warnings.setAccessibleName("Warnings")
-        self.warnings.setFixedHeight(66)
-        self.problem = label(kind="bad", wrap=True)
+        self.problem, self.warnings = Problem(), Warnings()
+        self.channels.refused.connect(self.problem.say)
+        self.second = SecondSystem()
+        self.second.wanted.connect(self._read)
+        self.second.changed.connect(self._outdate)
+        self.tabs = QTabWidget()
+        for title, layout in (
+            ("Channels and events", row((self.channels, 3), (self.markers, 2))),
+            ("Second system", row(self.second)),
+        ):
+            layout.setContentsMargins(0, 8, 0, 0)
+            self.tabs.addTab(holder(layout), title)
         self.job = Job()
         self.job.finished.connect(self._finished)
         self.job.failed.connect(self._show_problem)
@@ -63,15 +69,13 @@ class ImportDialog(QDialog):
         layout = column(
             row((self.summary, 1), label("Participant", "hint"), self.code, rate, self.read_button),
             self.problem,
-            (row((self.channels, 3), (self.markers, 2)), 1),
+            (self.tabs, 1),
             self.warnings,
             self.job,
             row((self._next, 1), self.cancel_button, self.import_button),
         )
         layout.setContentsMargins(12, 12, 12, 12)
         self.setLayout(layout)
-        rate.setVisible(any(path.suffix.lower() in TEXT_SUFFIXES for path in paths))
-        self.warnings.hide()
         self._read()
 
     def done(self, a0: int) -> None:
@@ -82,13 +86,15 @@ class ImportDialog(QDialog):
         self._preview = None
         self.problem.hide()
         code, rate_hz = self.code.text().strip() or None, self.rate.value() or None
-        self.job.start("Reading", partial(preview_files, self._paths, code, rate_hz, (), None))
+        seconds, sync = self.second.paths, self.second.sync
+        self._rate.setVisible(any(p.suffix.lower() in TEXT_SUFFIXES for p in self._paths + seconds))
+        self.job.start("Reading", partial(preview_files, self._paths, code, rate_hz, seconds, sync))
 
     def _import(self) -> None:
         assert self._preview
         self.problem.hide()
         try:
-            folder, channels = self._folder(), self.channels.edited
+            folder, choices = self._folder(), self.channels.plan.choices
         except InputError as error:
             self._show_problem(str(error))
             return
@@ -99,7 +105,9 @@ class ImportDialog(QDialog):
             event_labels=self.markers.event_labels,
             participant=self.code.text().strip(),
             rate_hz=self.rate.value() or None,
-            choices=Choices(channels=channels),
+            choices=choices,
+            seconds=self.second.paths,
+            sync=self.second.sync,
         )
         self.job.start("Importing", work)
 
@@ -123,19 +131,19 @@ class ImportDialog(QDialog):
                 self._workspace.told.emit(_DONE, False)
             return
         self._preview = result
-        runs = counted(len(result.files), "run")
+        runs = counted(result.runs, "run")
         self.summary.setText(f"{_names(result.files)}: {runs}, {clock(result.seconds)}")
         self.code.setText(self.code.text() or shared_subject(result.files))
         self.channels.show_preview(result)
         self.markers.show_preview(result)
-        self.warnings.setPlainText("\n".join(f"▲ {warning}" for warning in result.warnings))
-        self.warnings.setVisible(bool(result.warnings))
+        self.warnings.show_all(result.other_warnings)
         self._refresh()
-        (self.channels.table if self.code.text() else self.code).setFocus()
+        if not self.tabs.currentIndex():
+            (self.channels.table if self.code.text() else self.code).setFocus()
+        self.second.show_preview(result)
 
     def _show_problem(self, message: str) -> None:
-        self.problem.setText(f"▲ {message}")
-        self.problem.show()
+        self.problem.say(message)
         field = self.rate if self.rate.isVisible() and not self._preview else self.code
         if field.isEnabled():
             field.setFocus()
@@ -153,9 +161,14 @@ class ImportDialog(QDialog):
         self.read_button.setVisible(idle and not is_read)
         for choices in (self.channels, self.markers):
             choices.setEnabled(idle and is_read)
-        self.import_button.setEnabled(idle and is_read and has_code)
+        self.second.setEnabled(idle)
+        preview = self._preview
+        is_apart = bool(self.second.paths and preview and (preview.refusal or not preview.aligned))
+        self.import_button.setEnabled(idle and is_read and has_code and not is_apart)
         if not (idle and is_read):
             self._next.setText("Read the files again to go on." if idle else "")
+        elif is_apart:
+            self._next.setText("Line the second system up, or leave it out.")
         elif session:
             self._next.setText(
                 "Each file becomes a run of the open session. Another code starts a new session."

@@ -2,7 +2,9 @@
 
 import numpy as np
 from amplifier_samples import MICROVOLTS, write_brainvision, write_edf
-from PyQt6.QtCore import Qt
+from odd_recordings import two_systems
+from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PyQt6.QtGui import QDropEvent
 from PyQt6.QtWidgets import QFileDialog
 
 from premotor.app.window.setup.import_dialog import ImportDialog
@@ -62,3 +64,42 @@ def test_events_are_chosen_and_survive_a_failed_import(user, tmp_path):
     user.sees("The import is done")
     labels = [run.event_labels for run in user.workspace.session.runs]
     assert labels == [{"Stimulus/S  1": "left"}, {"T1": "rest"}]
+
+
+def test_dropped_files_are_lined_up_imported_and_mended(user, tmp_path):
+    eeg, emg, _ = two_systems(tmp_path)
+    user.new_session()
+    files = QMimeData()
+    files.setUrls([QUrl.fromLocalFile(str(eeg))])
+    how = Qt.DropAction.CopyAction, files, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    user.window.dropEvent(QDropEvent(QPointF(300, 300), *how))
+    dialog = user.window.findChild(ImportDialog)
+    dialog.tabs.setCurrentIndex(1)
+    dialog.second.use([emg])
+    user.wait(dialog.second.trains.isVisible)
+    assert "emg.csv starts 3.21" in dialog.second.result.text()
+    first, second = (curve.getData()[0] for curve in dialog.second.trains.curves)
+    assert abs(first[-1] - second[-1]) < 0.004
+    dialog.tabs.setCurrentIndex(0)
+    user.click_line(dialog.channels.table, "TA")
+    user.pick(dialog.channels.role, "EEG")
+    user.click(dialog.import_button)
+    user.sees("The import is done")
+
+    user.go_to("Review")
+    tab, session = user.window.review.sessions, user.workspace.session
+    user.click(tab.mend_button)
+    channels = tab.dialog.channels
+    user.click_line(channels.table, "TA")
+    user.pick(channels.role, "EMG")
+    user.click_line(channels.table, "C3")
+    channels.table.rows()[1].setSelected(True)
+    user.click(channels.pair)
+    user.type(channels.name, "Jaw")
+    user.click(tab.dialog.save_button)
+    user.sees("Mended C3 to Jaw")
+    amplifier, *_, leg = session.run(1).streams
+    assert amplifier.channels[0] == Channel("Jaw", Role.EMG, "µV", minus=1)
+    assert leg.channels[0].role == Role.EMG
+    user.click(tab.aside_button)
+    assert session.run(1).set_aside
