@@ -48,6 +48,8 @@ class Header:
     """The reference electrode, in words."""
     mains_hz: float | None = None
     manufacturer: str = ""
+    retimed: bool = False
+    """Its stamps are a run's times already, which smoothing them again would move."""
 
     @property
     def is_signal(self) -> bool:
@@ -137,6 +139,7 @@ def parse_header(xml: str, flaw: Callable[[str], None] | None = None) -> Header:
         hostname=text("hostname"),
         origin=text("desc/premotor/origin"),
         simulated=text("desc/premotor/simulated") == "true",
+        retimed=text("desc/premotor/retimed") == "true",
         reference=_reference(info),
         mains_hz=_mains_hz(info),
         manufacturer=text("desc/acquisition/manufacturer") or text("desc/manufacturer"),
@@ -161,6 +164,8 @@ def description(header: Header) -> Element:
         _add_texts(SubElement(desc, "acquisition"), manufacturer=header.manufacturer)
     own = SubElement(desc, "premotor")
     _add_texts(own, origin=header.origin, simulated=str(header.simulated).lower())
+    if header.retimed:
+        _add_texts(own, retimed="true")
     if header.mains_hz:
         _add_texts(own, mains_hz=f"{header.mains_hz:g}")
     return desc

@@ -56,6 +56,16 @@ def regular_timing(stamps: Times, nominal_hz: float) -> Timing:
     return Timing(times, gaps, true_hz, rate_hz)
 
 
+def kept_timing(times: Times, rate_hz: float) -> Timing:
+    """Of times that `regular_timing` has made before."""
+    excess = np.diff(times) - 1 / rate_hz
+    jumps = np.flatnonzero(np.abs(excess) > 0.6 / rate_hz)
+    gaps = tuple(Gap(float(times[n] + 1 / rate_hz), float(excess[n])) for n in jumps)
+    steady_s = float(np.delete(np.diff(times), jumps).sum())
+    true_hz = (len(excess) - len(jumps)) / steady_s if steady_s > 1e-9 else None
+    return Timing(times, gaps, true_hz, rate_hz)
+
+
 def round_rate(measured_hz: float) -> float:
     """So that the runs of one device get the same rate."""
     whole = round(measured_hz)

@@ -22,7 +22,7 @@ from .markers import (
     trigger_codes,
     without_twins,
 )
-from .regularity import Gap, Timing, regular_timing
+from .regularity import Gap, Timing, kept_timing, regular_timing
 from .restarts import joined_parts, same_device
 from .sources import Layout, Part, Source
 
@@ -200,7 +200,7 @@ def _timings(source: Source, piece: int | None) -> Iterator[Timing]:
         if not header.is_signal:
             yield Timing(stamps[start - first :][:step], (), None, header.rate_hz)
             continue
-        timing = regular_timing(stamps, header.rate_hz)
+        timing = (kept_timing if header.retimed else regular_timing)(stamps, header.rate_hz)
         times, gaps = timing.times[start - first :], timing.gaps
         if count > step:
             # A gap belongs to the piece that holds the sample before it.
