@@ -43,7 +43,7 @@ def bursts(rng, times, onsets=BURSTS):
 
 
 def lab_streams(seed=0):
-    """Four devices at four rates, with a fast clock, a gap, lost samples, a pair and a trigger."""
+    """Four devices at four rates, with unsteady clocks, a gap, lost samples, a pair and codes."""
     rng = np.random.default_rng(seed)
     times = np.arange(7500) / 250.1
     times = times[(times < GAP[0]) | (times >= GAP[1])]

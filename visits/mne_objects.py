@@ -166,7 +166,7 @@ def _missing(track: Track) -> list[tuple[int, int]]:
     return [
         span
         for start, values in (track.pieces() if rows else ())
-        for span in spans_of(~np.isfinite(values[rows]).all(axis=0), start)
+        for span in spans_of(np.any(~np.isfinite(values[rows]), axis=0), start)
     ]
 
 

@@ -153,7 +153,7 @@ def _same(one: Path, other: Path, *keys: str) -> bool:
 def _in_folder(path: Path, root: Path, datatype: str, pattern: str) -> list[Path]:
     """The files of one data type in the visit that `path` is of."""
     folder = path.absolute().parent.parent / datatype
-    # Without a description the root is the recording's own folder, and nothing beside it is read.
+    # A recording that lies in no subject's folder has nothing beside it.
     return sorted(folder.glob(pattern)) if folder.is_relative_to(root.absolute()) else []
 
 
@@ -203,8 +203,8 @@ def _lined_up(part: Part, lead: Part, root: Path, notes: list[str]) -> Part:
 
 
 def _is_physio_of(file: Path, recording: Path) -> bool:
-    same_take = "acq" not in entities(file) or _same(file, recording, "acq")
-    return "_physio." in file.name and _same(file, recording) and same_take
+    named = {pair for pair in entities(file).items() if pair[0] != "recording"}
+    return "_physio." in file.name and named <= entities(recording).items()
 
 
 def _physio_files(parts: list[Part], root: Path) -> dict[Path, Part]:

@@ -56,11 +56,7 @@ def read_events(
 
 def _entries(table: Path, is_own: bool) -> Iterator[_Entry]:
     """The onset is NaN where the table has none."""
-    found = list(plain_rows(table)) if is_own else []
-    # A spreadsheet may have saved it since, in its own way.
-    if not any("onset" in row for _, row in found):
-        found = rows(table, "onset")
-    for line, row in found:
+    for line, row in (plain_rows if is_own else rows)(table, "onset"):
         if abs(onset := _seconds(row, "onset")) > 1e9:
             raise InputError(
                 f'Line {line} of "{table}" has the onset "{row["onset"]}". Write it in seconds.'

@@ -21,16 +21,20 @@ Row = dict[str, str]
 
 
 def dataset_of(folder: Path) -> Path:
-    """The dataset that `folder` is in, at most subject/session/kind deep; else `folder`."""
-    above = folder
+    """The dataset that `folder` is in, at most subject/session/kind deep.
+
+    Without a description it is the subject's folder, which is often passed on alone, or `folder`.
+    """
+    above = alone = folder
     for _ in range(4):
         if (above / DESCRIPTION).exists():
             return above
         above = above.absolute()
         if not FOLDER.match(above.name):
             break
+        alone = above if above.name.startswith("sub-") else alone
         above = above.parent
-    return folder
+    return alone
 
 
 def entities(path: Path) -> dict[str, str]:
@@ -93,12 +97,18 @@ def started(path: Path, root: Path) -> datetime | None:
     return None
 
 
-def plain_rows(table: Path) -> Iterator[tuple[int, Row]]:
+def plain_rows(table: Path, needed: str) -> Iterator[tuple[int, Row]]:
     """As `rows`, for a table of Premotor's, in which quotes and words like "none" are text."""
-    heading, *lines = read_text(table, "BIDS table").split("\n")
+    heading, *lines = read_text(table, "BIDS table", "cp1252" if needed == "name" else None).split(
+        "\n"
+    )
+    if not re.fullmatch(rf"{needed}(\t[a-z_]+)+", heading):  # A spreadsheet has saved it since.
+        yield from rows(table, needed)
+        return
     for number, line in enumerate(lines, 2):
-        named = zip(heading.split("\t"), line.split("\t"), strict=False)
-        yield number, {name: cell for name, cell in named if cell not in ("", "n/a")}
+        named = zip(heading.split("\t"), map(str.strip, line.split("\t")), strict=False)
+        if not (needed == "onset" and is_comment(line)):
+            yield number, {name: cell for name, cell in named if cell not in ("", "n/a")}
 
 
 def rows(table: Path, needed: str) -> Iterator[tuple[int, Row]]:

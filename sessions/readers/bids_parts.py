@@ -95,7 +95,7 @@ def open_part(path: Path, root: Path) -> Part:
         notes.append(f'The sidecar of "{path.name}" is not used. {error}')
     own, kind = own_facts(facts, path), path.stem.rpartition("_")[2].upper()
     if table := table_for(path, root, "channels"):
-        found = plain_rows(table) if own else rows(table, "name")
+        found = (plain_rows if own else rows)(table, "name")
         described = {row["name"]: row for _, row in found if "name" in row}
     declared = {n: role_in(row, bool(own)) for n, row in described.items() if "type" in row}
     opened = open_amplifier_file(path, root, declared)

@@ -82,7 +82,7 @@ class _Numbers:
                         yield place, line
 
     def _is_heading(self, line: str) -> bool:
-        cells = [cell.strip() for cell in line.split(self._delimiter)]
+        cells = [cell.strip().strip('"') for cell in re.split("[\t;,]", line)]
         has_values = all(map(is_missing, cells)) or any(map(is_number, cells))
         is_own = self._delimiter == "," and line.startswith("time")
         return is_own or not line.strip() or is_comment(line) or not has_values
@@ -182,7 +182,9 @@ def with_earlier_clocks(parts: list[Part], root: Path) -> list[Part]:
         if part.signals[0].header.channels[-1].name == EEG_TIME
     }
     marked = (
-        row for _, row in (plain_rows(table) if table else ()) if row.get("trial_type") == GAP
+        row
+        for _, row in (plain_rows(table, "onset") if table else ())
+        if row.get("trial_type") == GAP
     )
     lasts = sorted({int(row["sample"]) for row in marked if row.get("sample", "").isdecimal()})
     lasts = [last for last in lasts if last < eeg.samples - 1]

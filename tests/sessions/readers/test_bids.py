@@ -78,6 +78,8 @@ def test_emg_beside_the_eeg_joins_its_run_at_the_time_of_the_scans_table(dataset
     corrections = load_corrections(session, 1)
     assert (corrections.bad(Role.EEG), corrections.bad_stretches()) == (("C3",), [(20, 21)])
     assert not [warning for warning in recording.warnings if "emg" in warning]
+    copy = shutil.copytree(dataset / "sub-01", tmp_path / "sub-01")
+    assert onsets(import_files([copy], tmp_path / "u")) == onsets(session)
     alone = import_files([dataset / "sub-01" / "emg"], tmp_path / "t")
     assert onsets(alone) == pytest.approx(np.subtract(BURSTS, LATER_S), abs=0.05)
 
