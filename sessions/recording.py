@@ -1,6 +1,6 @@
 """One run in memory: its streams on one clock."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -10,7 +10,7 @@ import numpy as np
 from ..signals.arrays import Signal, Times
 from ..signals.channels import Role, in_microvolts, rows_with
 from ..signals.errors import InputError
-from .header import Header, Origin, marker_header
+from .header import Header, Origin
 from .manifest import UNLISTED, Run
 from .markers import Marker, sample_markers
 from .regularity import Gap
@@ -142,13 +142,3 @@ def _loaded(
 def _marker_stream(header: Header, markers: Sequence[Marker]) -> Stream:
     labels = np.array([[label.encode(errors="replace") for _, label in markers]], dtype=object)
     return Stream(header, labels, np.array([time for time, _ in markers]))
-
-
-def signal_with_markers(
-    signal: Stream, markers: Iterable[tuple[float, str]], warnings: Iterable[str]
-) -> Recording:
-    """What every format but XDF holds: stream 1 with the channels, and 2 with any markers."""
-    streams = {1: signal}
-    if markers := sorted(markers, key=lambda marker: marker[0]):
-        streams[2] = _marker_stream(marker_header(f"{signal.header.name} markers"), markers)
-    return Recording(streams, tuple(warnings))
