@@ -15,6 +15,7 @@ from .documents import explained, read_text
 _MOST_BYTES = 2**20
 _PIN_TITLES = {"pin", "channel", "chan", "ch", "number", "no", "index", "input", "from", "old"}
 _NAME_TITLES = {"name", "label", "labels", "electrode", "site", "to", "new"}
+_TITLES = _PIN_TITLES | _NAME_TITLES
 _LANDMARKS = re.compile(r"(?i)fid.*|nz|nas(ion)?|[lr]pa|gnd|ground|ref|cms|drl")
 
 
@@ -60,12 +61,15 @@ def _from_xml(text: str) -> Iterator[tuple[str, str]]:
 
 def _from_lines(text: str) -> Iterator[tuple[str, str]]:
     lines = [line.strip() for line in text.split("\n")]
-    lines = [line for line in lines if line and not line.startswith(("#", "%", "//", "sep="))]
-    separator = next((s for s in "\t;,=" if all(s in line for line in lines)), None)
+    lines = [line for line in lines if line and not line.startswith(("#", "%", "//", "`", "sep="))]
+    separator = next(
+        (s for s in "\t;,=" if 2 * sum(s in line for line in lines) > len(lines)), None
+    )
     rows = [[cell.strip(" \"'") for cell in line.split(separator)] for line in lines]
     rows = [row for row in ([cell for cell in row if cell] for row in rows) if row]
-    if rows and {cell.lower() for cell in rows[0]} & (_PIN_TITLES | _NAME_TITLES):
-        titles = [cell.lower() for cell in rows.pop(0)]
+    headers = [n for n, row in enumerate(rows) if _is_header(row)]
+    if headers:
+        titles, rows = [cell.lower() for cell in rows[headers[-1]]], rows[headers[-1] + 1 :]
         if len(titles) == 2 and titles[0] in _NAME_TITLES and titles[1] in _PIN_TITLES:
             rows = [row[::-1] for row in rows]
     if len(rows) == 1 and len(rows[0]) > 2 and not any(map(_is_number, rows[0])):
@@ -81,6 +85,11 @@ def _from_lines(text: str) -> Iterator[tuple[str, str]]:
         for row, names in zip(rows, words, strict=True)
         if names
     )
+
+
+def _is_header(row: list[str]) -> bool:
+    """A row such as "Channel 3 Cz" has a title's word too."""
+    return any(cell.lower() in _TITLES for cell in row) and not any(map(_is_number, row))
 
 
 def _in_order(names: list[str]) -> Iterator[tuple[str, str]]:

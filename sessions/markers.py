@@ -88,9 +88,7 @@ def trigger_codes(source: Source) -> tuple[list[tuple[int, str]], list[str]]:
     return sorted(codes), [name for name, codes in found.items() if codes is None]
 
 
-def without_twins(
-    codes: Sequence[Marker], markers: Sequence[Marker], step_s: float
-) -> list[Marker]:
+def without_twins(codes: Sequence[Marker], markers: Sequence[Marker]) -> list[Marker]:
     """Many amplifiers and files also give each code as a marker, which must not count twice."""
     markers = sorted(markers)
     times = np.array([time for time, _ in markers])
@@ -98,10 +96,7 @@ def without_twins(
     def has_twin(time: float, label: str) -> bool:
         start, stop = np.searchsorted(times, [time - _TWIN_S, time + _TWIN_S])
         code = re.compile(rf"(?<!\d){label.rpartition('/')[2]}$")
-        return any(
-            code.search(text) or (abs(at - time) < step_s / 2 and re.search(r"\d$", text))
-            for at, text in markers[start:stop]
-        )
+        return any(code.search(text) for _, text in markers[start:stop])
 
     return [code for code in codes if not has_twin(*code)]
 

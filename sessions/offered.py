@@ -89,7 +89,7 @@ def offered_runs(path: Path, rate_hz: float | None = None) -> list[Offered]:
     """`rate_hz` is for text files that do not tell their own."""
     if not is_xdf(path):
         return [Offered(path, run, run.headers, run.warnings) for run in open_runs(path, rate_hz)]
-    file = read_start(*recording_files([path]))
+    file = read_start(recording_files([path])[0])
     return [Offered(path, None, *with_assumed_roles(file))]
 
 

@@ -227,7 +227,8 @@ def _add_codes(
     known = [m for entry in streams.values() if not entry.header.origin for m in entry.markers]
     for key, found in codes.items():
         header = streams[key].header
-        if found and (found := without_twins(found, known, 1 / header.rate_hz)):
+        if found and (found := without_twins(found, known)):
+            known += found
             last += 1
             header = marker_header(f"{header.name} triggers", simulated=header.simulated)
             streams[last] = StreamEntry(header, None, found[0][0], found[-1][0], markers=found)

@@ -42,7 +42,7 @@ def named_cap(name: str) -> Cap | None:
     """One of MNE's montages."""
     import mne  # Slow to import, and most commands do without it.
 
-    known = {each.lower(): each for each in mne.channels.get_builtin_montages()}
+    known = {each.lower(): each for each in map(str, mne.channels.get_builtin_montages())}
     if (name := known.get(name.lower(), "")) == "":
         return None
     names = mne.channels.make_standard_montage(name).ch_names

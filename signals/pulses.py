@@ -77,14 +77,13 @@ def _edges(pieces: Pieces, idle: float, height: float) -> Pulses:
         (sure,) = np.nonzero((level < _LOW) | (level >= _HIGH))
         state = np.append(state[-1:], level[sure] >= _HIGH)
         changes = sure[len(sure) - len(state) + 1 :][state[1:] != state[:-1]]
-        for found, after, crossed in (
-            (edges[0], changes[level[changes] >= _HIGH], _HIGH),
-            (edges[1], changes[level[changes] < _LOW], _HIGH),
-        ):
+        rises = level[changes] >= _HIGH
+        for found, after in zip(edges, (changes[rises], changes[~rises]), strict=True):
             # The edge lies somewhere between two samples.
-            share = (crossed - level[after - 1]) / (level[after] - level[after - 1])
+            share = (_HIGH - level[after - 1]) / (level[after] - level[after - 1])
             found.append(time[after - 1] + share.clip(0, 1) * (time[after] - time[after - 1]))
-    return Pulses(*map(np.concatenate, edges), between < _MOST_BETWEEN * count)
+    begins, ends = map(np.concatenate, edges)
+    return Pulses(begins, ends, between < _MOST_BETWEEN * count)
 
 
 def _wait_s(first: Times, second: Times) -> float:

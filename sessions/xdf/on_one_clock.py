@@ -34,7 +34,7 @@ def _arrivals(source: Source, chunk_ends: Indices) -> Arrivals:
         source.stamps(start, stop)[lasts[slice(*np.searchsorted(lasts, [start, stop]))] - start]
         for start, stop in source.spans()
     ]
-    chunks = np.column_stack([places, np.concatenate(times)])
+    chunks = np.column_stack([places.astype(np.float64), np.concatenate(times)])
     return Arrivals(source.stamp(0), source.stamp(source.samples // 2), chunks)
 
 

@@ -21,7 +21,7 @@ def test_biosemi_pins_get_their_electrodes():
     [
         "C3\nCz\nC4\n",
         "C3, Cz, C4",
-        "pin;electrode\r\nCh3;C4\r\nCh1;C3\r\nCh2;Cz\r\n",
+        "Our cap\r\npin;electrode\r\nCh3;C4\r\nCh1;C3\r\nCh2;Cz\r\n",
         "# ours\n1 C3\n2 Cz\n3 C4",
         "1\t-90\t0.25\tC3..\n2\t0\t0\tCz..\n3\t90\t0.25\tC4..",
         "name\tx\ty\tz\nC3\t-1\t0\t1\nCz\t0\t0\t1\nC4\t1\t0\t1",

@@ -22,7 +22,7 @@ from ....widgets.controls import (
     row,
     set_kind,
 )
-from ....widgets.plots import Figure
+from ....widgets.plots import Figure, view_of
 from ....widgets.theme import colours
 
 _NONE = (
@@ -40,9 +40,9 @@ class _Trains(Figure):
         super().__init__()
         self._trains = self.add_plot(0)
         self._errors = self.add_plot(1, "Time in the run (s)", "Apart (ms)")
-        self._errors.setXLink(self._trains)
+        view_of(self._errors).setXLink(view_of(self._trains))
         self._trains.getAxis("left").setTicks([[(0.5, "First"), (-0.5, "Second")], []])
-        self._trains.setYRange(-1, 1)
+        view_of(self._trains).setYRange(-1, 1)
         for plot in (self._trains, self._errors):
             plot.getAxis("left").setWidth(64)
         self.curves = [self._trains.plot(connect="pairs") for _ in range(2)]
@@ -54,9 +54,9 @@ class _Trains(Figure):
             curve.setData(np.repeat(times, 2), np.tile([top / 30, top], len(times)))
         self.points.setData(aligned.pulses[0][aligned.fit.first], 1000 * aligned.fit.residuals_s)
         both = np.concatenate(aligned.pulses)
-        self._trains.setXRange(both.min() - 1, both.max() + 1)
+        view_of(self._trains).setXRange(both.min() - 1, both.max() + 1)
         reach_ms = max(1.0, 1000 * float(np.abs(aligned.fit.residuals_s).max()))
-        self._errors.setYRange(-reach_ms, reach_ms)
+        view_of(self._errors).setYRange(-reach_ms, reach_ms)
 
     def restyle(self) -> None:
         super().restyle()
