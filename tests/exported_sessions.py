@@ -67,7 +67,7 @@ def lab_streams(seed=0):
     emg = Header("Muscles", "EMG", EMG_HZ, "double64", channels, mains_hz=50.0)
     streams.append((emg, values, times))
 
-    times = 1.25 + np.arange(14_000) / 500
+    times = 1.25 + np.arange(14_000) / 500 + 0.004 * np.sin(np.arange(14_000) / 1000)
     neck = Header("Neck", "EMG", 500.0, "float32", (Channel("Neck", Role.EMG, "µV"),))
     streams.append((neck, rng.normal(0, 5, (1, len(times))), times))
 

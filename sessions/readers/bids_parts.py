@@ -193,7 +193,8 @@ def restored(part: Part, own: OwnFacts, duration_s: float | None = None) -> Part
         note = f'"{part.path.name}" is not as long as it was exported, so its own times are used.'
         part = replace(part, warnings=(*part.warnings, note))
         return part.shifted(own.clock_times[0] - part.start_s)
-    return replace(part, own=own).on(clock)
+    retimed = replace(signal, header=replace(signal.header, retimed=True))
+    return replace(part, signals=(retimed,), own=own).on(clock)
 
 
 def _with_units(signal: OpenSignal, described: dict[str, Row]) -> OpenSignal:
