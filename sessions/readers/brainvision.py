@@ -11,8 +11,15 @@ import numpy as np
 from ...signals.arrays import Floats
 from ...signals.channels import Role, role_by_label, standard_unit
 from ...signals.errors import InputError, counted
-from ..documents import read_text
-from ..limits import MAX_HEADER_BYTES, check_channel_count, check_rate, inside, is_inside
+from ..documents import read_text, with_legacy_bytes
+from ..limits import (
+    MAX_DOCUMENT_BYTES,
+    MAX_HEADER_BYTES,
+    check_channel_count,
+    check_rate,
+    inside,
+    is_inside,
+)
 from ..recording import Event
 from .draft import Draft, DraftSignal
 from .records import read_records, whole_records
@@ -35,7 +42,8 @@ _TEXT_BYTES = 2**20
 
 
 def read_brainvision(path: Path, root: Path) -> Draft:
-    header, notes = read_text(path, "BrainVision header", "cp1252", MAX_HEADER_BYTES), []
+    notes: list[str] = []
+    header = _text_of(path, "header", MAX_HEADER_BYTES, notes)
     settings = _settings(header)
     if "common infos/datafile" not in settings:
         if not _TITLE.match(header):
@@ -72,6 +80,18 @@ def read_brainvision(path: Path, root: Path) -> Draft:
     signal = DraftSignal(leads, rate_hz, samples, values, timeline.times, is_coarse)
     maker = "Brain Products" if re.search(r"Vision Recorder|PyCorder", header) else ""
     return Draft([signal], markers, notes, Role.EEG, maker, reference)
+
+
+def _text_of(path: Path, kind: str, most_bytes: int, notes: list[str]) -> str:
+    """A recorder that crashes leaves zeros at the end of its files."""
+    try:
+        return read_text(path, f"BrainVision {kind}", "cp1252", most_bytes)
+    except InputError:
+        if path.stat().st_size > most_bytes or b"Infos]" not in (content := path.read_bytes()):
+            raise
+    notes.append(f"{path.name} has bytes that are not text, which were skipped")
+    text = content.replace(b"\0", b"").decode("utf-8-sig", "surrogateescape")
+    return "\n".join(with_legacy_bytes(text).splitlines())
 
 
 def _settings(text: str) -> Settings:
@@ -212,7 +232,7 @@ def _marks(
     if not file.is_file() or not file.stat().st_size:
         notes.append(f"its marker file {file.name} is missing or empty, so it has no markers")
         return
-    text = read_text(file, "BrainVision marker file", "cp1252")
+    text = _text_of(file, "marker file", MAX_DOCUMENT_BYTES, notes)
     if not _TITLE.match(text):
         notes.append(f"its marker file {file.name} lacks the first line, with the format's version")
     for line in re.findall(r"(?mi)^\s*Mk\d+\s*=[ \t]*(.*?)\s*$", text):

@@ -50,14 +50,8 @@ def open_runs(path: Path, rate_hz: float | None = None) -> list[OpenRun]:
 
 def read_file(path: Path, rate_hz: float | None = None) -> Recording:
     """A file's first run, whole and in memory."""
-    recording = read_stamped(path, rate_hz)
-    return recording if is_xdf(path) else settled(recording)
-
-
-def read_stamped(path: Path, rate_hz: float | None = None) -> Recording:
-    """As `read_file`, but a format other than XDF keeps its own stamps."""
     with _reading(path):
-        return read_xdf(path) if is_xdf(path) else open_runs(path, rate_hz)[0].load()
+        return read_xdf(path) if is_xdf(path) else settled(open_runs(path, rate_hz)[0].load())
 
 
 @contextmanager

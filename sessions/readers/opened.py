@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Self
 
 import numpy as np
 
@@ -39,13 +38,6 @@ class OpenSignal:
     read: Callable[[int, int], Piece]
     """From one sample up to, but without, another."""
 
-    @classmethod
-    def of(cls, stream: Stream) -> Self:
-        def read(start: int, stop: int) -> Piece:
-            return stream.values[:, start:stop], stream.times[start:stop]
-
-        return cls(stream.header, len(stream.times), read)
-
     def pieces(self) -> Iterator[Piece]:
         return (self.read(*span) for span in piece_spans(self.samples, len(self.header.channels)))
 
@@ -70,13 +62,6 @@ class OpenRun:
     warnings: tuple[str, ...] = ()
     name: str = ""
     history: RunHistory = field(default_factory=RunHistory)
-
-    @classmethod
-    def of(cls, recording: Recording) -> Self:
-        streams = [s for s in recording.streams.values() if s.header.is_signal and len(s.times)]
-        name = streams[0].header.name if streams else ""
-        signals = tuple(map(OpenSignal.of, streams))
-        return cls(signals, tuple(recording.events()), recording.warnings, name)
 
     @property
     def headers(self) -> dict[int, Header]:

@@ -255,6 +255,14 @@ def test_brainvision_opens_despite_small_flaws_and_names_them(tmp_path):
     assert len(recording.warnings) == len(flaws)
 
 
+def test_a_marker_file_that_ends_in_zeros_keeps_its_markers(tmp_path):
+    marks = exports.brainvision(tmp_path).with_suffix(".vmrk")
+    marks.write_bytes(marks.read_bytes() + bytes(500))
+    recording = read_file(tmp_path / "a.vhdr")
+    assert [event.label for event in recording.events()] == ["Stimulus/S  1"]
+    assert "a.vmrk has bytes that are not text" in recording.warnings[0]
+
+
 def test_c3d_agrees_with_ezc3d_and_yields_its_whole_frames_when_cut(tmp_path):
     theirs = ezc3d.c3d(str(path := exports.c3d(tmp_path)))["data"]
     analogs, points, _ = read_file(path).streams.values()
@@ -264,3 +272,11 @@ def test_c3d_agrees_with_ezc3d_and_yields_its_whole_frames_when_cut(tmp_path):
     path.write_bytes(path.read_bytes()[:-2000])
     assert "cut short" in read_file(path).warnings[0]
     assert shapes(path) == [(1000, 460), (100, 46)]
+
+
+@pytest.mark.parametrize("processor", [84, 85])
+def test_c3d_of_integers_agrees_with_ezc3d(tmp_path, processor):
+    theirs = ezc3d.c3d(str(path := exports.c3d_of_integers(tmp_path, processor)))["data"]
+    analogs, points, _ = read_file(path).streams.values()
+    np.testing.assert_allclose(analogs.values, theirs["analogs"][0], rtol=1e-6)
+    np.testing.assert_allclose(points.values, theirs["points"][:3, 0], rtol=1e-6)

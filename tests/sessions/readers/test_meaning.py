@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from lab_exports import lines
 
+from premotor import api
 from premotor.sessions.importing import import_files
 from premotor.sessions.readers.amplifier_files import open_amplifier_file
 from premotor.sessions.readers.formats import read_file
@@ -150,6 +151,19 @@ def test_a_pause_is_a_break_and_its_step_is_no_movement(tmp_path, write, pause_s
     np.testing.assert_allclose(times, TIMES + pause_s * (TIMES >= 8), atol=1e-6)
     onsets = [movement.onset for movement in find_movements(session, 1, session.load(1)).movements]
     np.testing.assert_allclose(onsets, [4, 11 + pause_s, 18 + pause_s], atol=0.05)
+
+
+def test_no_movement_or_epoch_spans_a_pause(tmp_path):
+    path = paused_brainvision(tmp_path)
+    edited = path.with_suffix(".vmrk").read_bytes().replace(b",2001,", b",2876,")
+    path.with_suffix(".vmrk").write_bytes(edited)  # Now at 11.5 s, within the second burst.
+    path.with_suffix(".dat").write_bytes((10 * np.array([BRAIN, MUSCLE]).T).astype("<f4").tobytes())
+    session = import_files([path], tmp_path / "s")
+    movements = find_movements(session, 1, session.load(1)).movements
+    assert all(movement.end < 11.51 or movement.onset >= 68 for movement in movements)
+    assert [round(movement.onset) for movement in movements][:2] == [4, 11]
+    epochs = api.open_session(session.folder).epochs(tmin=-0.5, tmax=0.9)
+    assert [round(sample / RATE_HZ) for sample in epochs.events[:, 0]] == [4, 18]
 
 
 def test_a_suspended_bci2000_run_has_a_break(tmp_path):
