@@ -1,5 +1,6 @@
 """Channels of an XDF stream whose samples show that they are not what the stream's type says."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -15,7 +16,9 @@ from .xdf.reader import XdfFile
 
 _LEAST_SAMPLES = 32
 _ELECTRODES = (Look.NOISE, Look.MUSCLE, Look.BURSTS)
+_VAGUE_TYPE = re.compile(r"(?i)|data|raw|exg|(bio)?signals?|time ?series\w*")
 _WORDS = {
+    Role.EEG: "EEG",
     Role.COUNTER: "a counter",
     Role.TIME: "time",
     Role.TRIGGER: "trigger codes",
@@ -26,6 +29,7 @@ _WORDS = {
 def with_assumed_roles(file: XdfFile) -> tuple[dict[int, Header], tuple[str, ...]]:
     """The file's headers, going by the samples that `file` has; and what was assumed."""
     headers, captions, warnings = file.headers, stream_captions(file.headers), []
+    has_eeg = any(rows_with(Role.EEG, header.channels) for header in headers.values())
     for key, header in file.headers.items():
         if not header.is_signal or header.origin:
             continue
@@ -33,7 +37,7 @@ def with_assumed_roles(file: XdfFile) -> tuple[dict[int, Header], tuple[str, ...
         if values.shape[1] < _LEAST_SAMPLES:
             continue
         channels = list(header.channels)
-        for row, role in _roles(header, values).items():
+        for row, role in _roles(header, values, not has_eeg).items():
             if role != channels[row].role:
                 assumed[role].append(channels[row].name)
                 channels[row] = replace(channels[row], role=role)
@@ -44,24 +48,28 @@ def with_assumed_roles(file: XdfFile) -> tuple[dict[int, Header], tuple[str, ...
     return headers, tuple(warnings)
 
 
-def _roles(header: Header, values: np.ndarray) -> dict[int, Role]:
+def _roles(header: Header, values: np.ndarray, seeks_eeg: bool) -> dict[int, Role]:
     channels, rate_hz = header.channels, header.rate_hz
     bare = [row for row, channel in enumerate(channels) if is_numbered(channel)]
     with np.errstate(all="ignore"):
         doubted = {*bare, *rows_with(Role.EEG, channels)}
         roles = {row: role for row in doubted if (role := _counts(values[row], rate_hz))}
-        if not (roles and bare):
+        seeks_eeg = seeks_eeg and bool(_VAGUE_TYPE.fullmatch(header.type))
+        if not (bare and (roles or seeks_eeg)):
             return roles
-        # A headset that sends its counter along sends its other sensors too, after the EEG.
         length = min(max(round(rate_hz), 64), values.shape[1])
         windows = values[:, : values.shape[1] // length * length].astype(np.float64)
         looks = {row: look_of(windows[row].reshape(-1, length), rate_hz) for row in bare}
     brains = [row for row, look in looks.items() if look == Look.BRAIN]
+    found = {row: Role.EEG for row in brains if seeks_eeg and channels[row].role == Role.OTHER}
+    if not roles:
+        return found
+    # A headset that sends its counter along sends its other sensors too, after the EEG.
     last = max(brains or [row for row in bare if looks[row] in _ELECTRODES], default=len(channels))
     # Amplifiers have their inputs in fours, and the last of them may be loose.
     last += 3 - (last - min(set(bare) - roles.keys(), default=0)) % 4
     rest = (row for row in bare if row > last or looks[row] == Look.CODES)
-    return {r: Role.TRIGGER if looks[r] == Look.CODES else Role.OTHER for r in rest} | roles
+    return {r: Role.TRIGGER if looks[r] == Look.CODES else Role.OTHER for r in rest} | found | roles
 
 
 def _counts(values: np.ndarray, rate_hz: float) -> Role | None:

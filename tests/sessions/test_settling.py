@@ -162,3 +162,12 @@ def test_what_pyxdf_opens_despite_a_flaw_opens_with_a_warning(loaded, tmp_path, 
     np.testing.assert_array_equal(recording.streams[1].values, theirs["time_series"][:count].T)
     np.testing.assert_allclose(recording.streams[1].times, TIMES[:count], atol=1e-6)
     assert len(recording.warnings) == 1
+
+
+def test_a_stream_of_no_known_type_has_eeg_only_where_the_signal_shows_it(loaded):
+    names = [f"Ch{n}" for n in range(1, 6)]
+    header = replace(amplifier(names, **dict.fromkeys(names, "other")), type="Data")
+    alpha = 20 * np.sin(2 * np.pi * 10 * TIMES) + noise(4, TIMES) / 10
+    recording = loaded((header, np.r_[alpha, [0 * TIMES + 90]], TIMES))
+    assert recording.streams[1].names(Role.EEG) == names[:4]
+    assert "assumed Ch1, Ch2, Ch3 and Ch4 to be EEG" in recording.warnings[0]
