@@ -247,8 +247,9 @@ def _best(
         starts.append(starts[0] + fit.rival_s - fit.offset_s)
         raise InputError(
             f'The pulses are ambiguous: "{names[1]}" fits about as well starting at '
-            f"{starts[0]:.3f} s as at {starts[1]:.3f} s, because they are few or evenly spaced. "
-            f"Say to within {NEAR_S:g} s when it starts, with --near S, or give only the offset."
+            f"{starts[0]:.3f} s as at {starts[1]:.3f} s, because they are few or evenly spaced, "
+            f"or a system paused. Say to within {NEAR_S:g} s when it starts, with --near S, or "
+            "give only the offset."
         )
     apart_s = 2 * (a.train.step_s + b.train.step_s) + 0.005
     for other_score, c, d, other in found[1:]:

@@ -12,6 +12,7 @@ _USUAL_DRIFT = 1e-4
 _JITTER_S = 0.03
 """What markers from software may be off by."""
 _ANCHORS, _NEIGHBOURS, _TRIED = 16, 24, 6
+_FEW = 3
 _RIVAL_SHARE = 0.6
 
 
@@ -40,7 +41,7 @@ class Fit:
     has_drift: bool = True
     """False if the pulses are too few or too close to measure it."""
     shared: int = 0
-    """The pulses that could have matched: the fewer of those that came while both recorded."""
+    """The pulses that could have matched, having come while both recorded."""
     rival_s: float | None = None
     """Another offset that fits almost as many pulses."""
 
@@ -63,7 +64,7 @@ def match_pulses(
         rivals = [f for f in fits if abs(f.mapped(middle) - best.mapped(middle)) > 3 * tolerance_s]
         is_close = rivals and len(rivals[0].first) >= _RIVAL_SHARE * len(fits[0].first)
         # Two or three pulses can fall into place by chance among many.
-        if len(best.first) < 4 and max(len(first.times), len(second.times)) > 10 and is_close:
+        if len(best.first) <= _FEW and max(len(first.times), len(second.times)) > 10 and is_close:
             continue
         if len(best.first) < min(3, len(first.times), len(second.times)):
             continue
@@ -150,7 +151,9 @@ def _finished(fit: Fit, first: Train, second: Train, tolerance_s: float) -> Fit:
         fit, doubt = replace(_line(a, b, fit.first, fit.second, 0.0), has_drift=False), _USUAL_DRIFT
     start_s = max(first.span_s[0], float(fit.mapped(second.span_s[0])))
     stop_s = min(first.span_s[1], float(fit.mapped(second.span_s[1])))
-    shared = min(int(((start_s <= t) & (t <= stop_s)).sum()) for t in (a, fit.mapped(b)))
+    inside = [int(((start_s <= t) & (t <= stop_s)).sum()) for t in (a, fit.mapped(b))]
+    # Among many unrelated markers, a few always lie as far apart as a few pulses do.
+    shared = min(inside) if count > _FEW else max(inside)
     reach_s = max(abs(end - float(a[fit.first].mean())) for end in (start_s, stop_s))
     error_s = float(np.hypot(noise_s / np.sqrt(count), doubt * reach_s))
     return replace(fit, error_s=error_s, shared=max(shared, count))

@@ -68,3 +68,9 @@ def test_one_two_or_very_many_pulses_are_matched(pulses):
     fit = match_pulses(Train(pulses, 0.002, (0, 600)), second)
     assert (len(fit.first), fit.rival_s, fit.has_drift) == (len(pulses), None, len(pulses) > 1)
     np.testing.assert_allclose(fit.mapped(second.times), pulses, atol=1e-6)
+
+
+def test_two_pulses_do_not_match_some_two_of_many_markers():
+    markers = np.sort(np.r_[np.random.default_rng(0).uniform(0, 600, 30), 5, 595])
+    pulses = Train(np.array([3.0, 593.0]), 0.001, (0, 600))
+    assert match_pulses(Train(markers, 0.002, (0, 600)), pulses) is None
