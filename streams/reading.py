@@ -45,6 +45,8 @@ class Losses:
         self._previous, limit_s = stamps[-1], gap_limit_s(self._rate_hz)
         # A counter that leaps while the time does not was set to another number.
         lost[(lost > limit_s * self._rate_hz) & (steps < lost / self._rate_hz / 2)] = 0
+        # After a longer silence than it accounts for, it has come round or started again.
+        lost[steps > lost / self._rate_hz + 2 * limit_s] = 0
         steady = np.abs(steps) < _JUDGED_AFTER_S
         self._claimed += int((1 + lost[steady]).sum())
         self._span_s += float(steps[steady].sum())

@@ -1,6 +1,6 @@
 """The window's own inlets, which feed the live traces. The recorder has others."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -147,7 +147,7 @@ class Monitor:
         if watch is None or watch.sent is not sent:
             watch = self._watches[chosen.uid] = _Watch(chosen, sent)
             if sent.uid != chosen.uid:
-                headers = {
+                headers: dict[Hashable, Header] = {
                     s.uid: (w.source if (w := self._watches.get(s.uid)) else s).header
                     for s in self._shown[0]
                 }

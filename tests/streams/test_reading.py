@@ -44,6 +44,13 @@ def test_a_counter_that_the_stamps_contradict_makes_no_loss():
         assert (signal.shape[1], reading.losses.samples) == (4000, 0)
 
 
+def test_a_counter_that_starts_again_after_a_silence_shows_a_gap_and_no_loss():
+    counter, times = np.r_[0:1081, 0:500] % 256, np.r_[0:1081, 1600:2100] / 200
+    reading = Reading(HEADER)
+    signal, _ = reading.signal(np.tile(counter, (3, 1)), times)
+    assert (signal.shape[1], reading.losses.samples) == (1581, 0)
+
+
 @pytest.mark.parametrize(
     ("off_s", "tied", "words"),
     [(-1, False, None), (-10, False, "10 s behind"), (-300, True, "arrival"), (90, True, "ahead")],

@@ -1,21 +1,22 @@
 """An amplifier that comes back as something else."""
 
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from amplifier import Amplifier, description, with_pair
+from amplifier import Amplifier, description, source_of, with_pair
 from desktop import wait_until
 
 from premotor.app.window.monitor import Monitor
 from premotor.app.workers.live_run import LiveRun, Plan, Stage
 from premotor.loop.inputs import Inputs
+from premotor.sessions.recording import read_xdf
 from premotor.sessions.session import Session
+from premotor.signals.errors import InputError
 from premotor.streams.amplifiers.remembered import carried_over
-from premotor.streams.connection import Connection
 from premotor.streams.description import difference
-from premotor.streams.discovery import find, resolve
+from premotor.streams.recorder import Recorder
 
 LEVELS = {"C3": 3, "Cz": 10, "C4": 4, "E1": 70, "E2": 20}
 
@@ -51,8 +52,8 @@ def test_no_recording_trace_or_decoder_takes_c4_for_c3_or_one_rate_for_another(t
         )
 
     with ExitStack() as stack:
-        with amplifier(["C3", "Cz", "C4", "E1", "E2"]):
-            sources = with_pair(find(["Amp"]), "TA=E1-E2")
+        with amplifier(["C3", "Cz", "C4", "E1", "E2"]) as first:
+            sources = with_pair([source_of(first.outlet.get_info())], "TA=E1-E2")
             run = stack.enter_context(closing(LiveRun(Plan(sources, tmp_path / "s"))))
             monitor = stack.enter_context(closing(Monitor()))
             monitor.watch(sources, [], {})
@@ -113,13 +114,28 @@ def test_edits_are_not_carried_to_unnamed_channels_of_another_number_or_to_half_
     assert names(carried_over(named, description(["E1", "Cz"]))) == [("E1", None), ("Cz", None)]
 
 
-def test_a_reader_that_was_held_up_through_a_restart_gets_only_the_first_outlet_s_samples():
+def test_a_recorder_that_is_held_up_or_refused_a_file_mixes_nothing_up(tmp_path):
+    refusals = [InputError("Cannot write the session.")]
+
+    @contextmanager
+    def sequel(headers, change):
+        yield tmp_path / "second.xdf"
+        if refusals:
+            raise refusals.pop()
+
     with amplifier(["C3", "C4"]) as first:
-        connection = Connection(resolve(first.outlet.get_info().uid(), "Amp"), 10)
-        wait_until(connection.has_samples, "a sample")
-    with closing(connection), amplifier(["C4", "C3"]) as second:
+        recorder = Recorder([source_of(first.outlet.get_info())], tmp_path / "first.xdf")
+        recorder.sequel, queue = sequel, recorder._tracks[1].inlet._connection._inlet
+        wait_until(queue.samples_available, "a sample")
+    with closing(recorder), amplifier(["C4", "C3"]) as second:
+        # Unread, so that liblsl's own recovery puts both outlets' samples in one queue.
         wait_until(second.outlet.have_consumers, "liblsl's recovery")
-        unread = connection._inlet.samples_available()
-        wait_until(lambda: connection._inlet.samples_available() > unread, "a new sample")
-        values, _ = connection.pull(0.0)
-        assert (set(values[0]), connection.lost, connection.pull(0.1)[0].size) == ({3}, True, 0)
+        unread = queue.samples_available()
+        wait_until(lambda: queue.samples_available() > unread, "a new sample")
+        del queue
+        wait_until(lambda: recorder.poll() or recorder.disk_fault, "the refusal")
+        assert (recorder.holding, (tmp_path / "second.xdf").exists()) == (True, False)
+        recorder.finish()
+    first, second = (read_xdf(tmp_path / f"{name}.xdf").streams[1] for name in ("first", "second"))
+    assert (set(first.values[0]), set(second.values[0])) == ({3}, {4})
+    assert len(first.times) + len(second.times) == recorder.status().streams[0].samples
