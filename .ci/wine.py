@@ -2,7 +2,7 @@
 
     .venv/bin/python .ci/wine.py [arguments for pytest]
 
-It needs Debian's wine and wine64, and micromamba. The first run sets up about 3 GB in the user's
+It needs Debian's wine and wine64, and micromamba. The first run sets up about 2 GB in the user's
 cache folder, or in PREMOTOR_WINE. The tests see the working tree as it is.
 """
 
