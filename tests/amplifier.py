@@ -42,7 +42,7 @@ def with_pair(sources, text):
 def source_of(info):
     """A source as discovery would give it, with no stream behind it."""
     xml = info.as_xml()
-    return Source(uuid.uuid4().hex, parse_header(xml), xml=xml)
+    return Source(info.uid() or uuid.uuid4().hex, parse_header(xml), xml=xml)
 
 
 class Amplifier:

@@ -132,7 +132,6 @@ def test_a_recorder_that_is_held_up_or_refused_a_file_mixes_nothing_up(tmp_path)
         wait_until(second.outlet.have_consumers, "liblsl's recovery")
         unread = queue.samples_available()
         wait_until(lambda: queue.samples_available() > unread, "a new sample")
-        del queue
         wait_until(lambda: recorder.poll() or recorder.disk_fault, "the refusal")
         assert (recorder.holding, (tmp_path / "second.xdf").exists()) == (True, False)
         recorder.finish()
