@@ -51,8 +51,11 @@ def test_lost_packets_are_counted_and_placed_and_an_unplugged_board_is_connected
 
     with closing(DirectAmplifier(options)) as amplifier, closing(Inlet(amplifier.source)) as inlet:
         until(lambda: news)
+        amplifier._release()  # Windows deletes no file that is open.
         options.file.unlink()
-        until(lambda: amplifier._shim is None)
+        due = amplifier._due
+        until(lambda: amplifier._due != due)
+        assert amplifier._shim is None, "it has tried, and failed"
         chunks.clear()
         played(options.file, "ant-neuro-ee-411", np.r_[0:600, 620:900])
         until(lambda: sum(len(times) for _, times in chunks) == 900)
