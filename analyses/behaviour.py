@@ -31,8 +31,7 @@ def envelopes(selection: Selection) -> Chart:
                 found.setdefault(muscle, {})[move] = epoch[0]
     if not found:
         raise InputError(
-            "These movements have no EMG around them. Name the EMG channels in Set up before "
-            "recording, or when importing."
+            'These movements have no EMG around them. Name the muscles with "Mend" in Review.'
         )
     moves = [move for move in selection.moves if any(move in own for own in found.values())]
     groups = selection.groups(moves)

@@ -246,13 +246,14 @@ def _entries(cohort: Cohort, folder: Path, name: str, given: str) -> tuple[list[
 
 def _scored(selection: Selection, decoder: str | None) -> tuple[str, Score]:
     # Only here, because each session's process would load scikit-learn for the areas too.
-    from ..models.ablation import held_out_score, quick_method
+    from ..models.ablation import quick_method
+    from ..models.calibration import calibrate
     from ..models.options import Options
     from .decoding import chosen_runs
 
     runs = chosen_runs(selection)
     decoder = decoder or quick_method(runs)
-    return decoder, held_out_score(runs, Options(decoder))
+    return decoder, calibrate(runs, Options(decoder), "", "").score
 
 
 def _with_visits(entries: Sequence[Entry]) -> list[Entry]:

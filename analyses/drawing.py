@@ -117,7 +117,7 @@ def placed(channels: Sequence[str]) -> list[str]:
     if len(places) < 4:
         raise InputError(
             f"A scalp map needs 4 channels with 10-10 names such as Cz, and there are "
-            f"{len(places)}. Name the channels when importing, or in Set up before recording."
+            f"{len(places)}. Name the channels with Mend, in Review."
         )
     return list(places.values())
 

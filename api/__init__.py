@@ -5,10 +5,12 @@ MNE objects and estimators use volts. Bad input raises `InputError`. Nothing nee
 
 from ..signals.errors import InputError
 from .decoders import Decoder, Result, Trigger, calibrate, evaluate, load_decoder
+from .estimators import Estimator, estimator
 from .sessions import Movement, Run, Session, from_mne, open_session
 
 __all__ = [
     "Decoder",
+    "Estimator",
     "InputError",
     "Movement",
     "Result",
@@ -16,6 +18,7 @@ __all__ = [
     "Session",
     "Trigger",
     "calibrate",
+    "estimator",
     "evaluate",
     "from_mne",
     "load_decoder",

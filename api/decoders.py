@@ -54,10 +54,16 @@ class Result:
 
     decoder: Decoder
     verdict: Literal["usable", "unreliable", "chance"]
+    source: Literal["brain", "artifact", "mixed", "unknown"]
+    source_evidence: tuple[str, ...]
     movements: int
     true_positive_rate: float
     false_per_minute: float
+    false_per_minute_of_rest: float | None
     late: int
+    caught_before_onset: float | None
+    which_accuracy: float | None
+    which_p_value: float | None
     median_latency: float | None
     balanced_accuracy: float | None
     chance_level: float
@@ -118,6 +124,7 @@ def _result(evaluation: Evaluation) -> Result:
     sentences = [
         plain_words.verdict_line(score, evaluation.decoder.method),
         plain_words.advice(score),
+        plain_words.source_line(score),
     ]
     return Result(
         decoder=Decoder(evaluation.decoder),

@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from ..signals.errors import InputError
+from .commands.interrupts import interruptible
 from .commands.output import Result
 
 COMMANDS = {
@@ -38,7 +39,9 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = build_parser().parse_args(argv)
-        if result := perform(arguments):
+        with interruptible():
+            result = perform(arguments)
+        if result:
             result.show(as_json=arguments.json)
         return 0
     except InputError as error:

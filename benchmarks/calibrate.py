@@ -20,7 +20,7 @@ from premotor.models.judging.scoring import SIGNIFICANCE, Criterion
 from premotor.models.methods.parts import lfda, linear
 from premotor.models.options import Options, checked
 from premotor.models.timeline import thinned
-from premotor.models.training.crossval import score_parts, study
+from premotor.models.training.crossval import study
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.session import Session
 from premotor.simulation.stored_run import add_simulated_run
@@ -49,7 +49,7 @@ def search(folder: Path, seed: int) -> bool:
     sessions = (simulated(folder, "sit-stand-self-paced", seed + more) for more in range(3))
     materials = [labelled_runs(Session(session), None)[0] for session in sessions]
     options = Options("lfda-gmm", settings=(("asr", "off"),))
-    X, y = checked(materials[0], options).tasks()[0].whole()[1].everything().labelled()
+    X, y = checked(materials[0], options).task().whole()[1].everything().labelled()
     X = linear.standardised(X)[0]
     # The paper's 200 training and 200 test samples of each class; ten movements give 300.
     rows = np.array([thinned(np.flatnonzero(y == label), 300) for label in np.unique(y)])
@@ -74,8 +74,8 @@ def search(folder: Path, seed: int) -> bool:
         scores = []
         for runs in materials:
             stepped = Options("lfda-gmm", settings=(*options.settings, ("k_step", step)))
-            task = checked(runs, stepped).tasks()[0]
-            result = score_parts(task, study(task).parts(task.question), options.criterion)[0]
+            task = checked(runs, stepped).task()
+            result = study(task).scored(options.criterion)[0]
             scores.append(f"{result.accuracy.balanced:.3f}")
         print(f"Held-out accuracy with k in steps of {step}: {', '.join(scores)}", flush=True)
     return ours_s <= MOST_SEARCH_S
@@ -119,8 +119,8 @@ def rates(folder: Path, seed: int) -> bool:
         found = 0
         for more in range(RATE_SEEDS):
             runs = labelled_runs(Session(simulated(folder, protocol, seed + more)), None)[0]
-            task = checked(runs, Options(decoder)).tasks()[0]
-            result = score_parts(task, study(task).parts(task.question), Criterion())[0]
+            task = checked(runs, Options(decoder)).task()
+            result = study(task).scored(Criterion())[0]
             found += result.p_value < SIGNIFICANCE
         print(f"{decoder} on {protocol}: p < 0.05 for {found} of {RATE_SEEDS} seeds", flush=True)
     return True

@@ -53,7 +53,7 @@ def study(protocol: str, seeds: int, decoders: list[str] | None) -> None:
     for seed in range(seeds):
         runs = [with_new_eeg(run, protocol, 1000 + seed)]
         for name in decoders or usual:
-            evaluation = calibrate(runs, Options(name), "", "")
+            evaluation = calibrate(runs, Options(name, compare=name == "auto"), "", "")
             tried = {row.name: row.score for row in evaluation.comparison}
             for each, score in (tried | {name: evaluation.score}).items():
                 scores[each].append(score)

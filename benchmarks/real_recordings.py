@@ -84,9 +84,7 @@ def eegmmidb(folder: Path) -> None:
         options = Options("riemann", window_s=(0.5, 2.5))
         score = calibrate(runs, options, "", "").score
         show(f"riemann, {person}", score)
-        accuracies.append(
-            [score.accuracy.balanced, *plain_pipeline(checked(runs, options).tasks()[0])]
-        )
+        accuracies.append([score.accuracy.balanced, *plain_pipeline(checked(runs, options).task())])
     ours, plain, same_folds = 100 * np.mean(accuracies, axis=0)
     print(
         f"Mean balanced accuracy: {ours:.1f} %. Plain pyRiemann: {plain:.1f} %, and "

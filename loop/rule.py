@@ -1,11 +1,11 @@
 """The trigger rule as the clinician can adjust it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..models.stored.decoder import Decoder
 from ..paradigms.published import THRESHOLD_MARKER
-from ..paradigms.sit_stand import TRANSITION_FROM
+from ..paradigms.sit_stand import STANDING, TRANSITION_FROM
 from ..signals.errors import InputError
 
 
@@ -24,6 +24,12 @@ class LiveRule:
     def of(cls, decoder: Decoder) -> "LiveRule":
         """The rule that the decoder's score was measured with."""
         return cls(decoder.rule.threshold, decoder.rule.dwell)
+
+    def in_protocol(self, decoder: Decoder) -> "LiveRule":
+        """For a protocol that knows the posture. It is used wherever it changes only the class."""
+        if self.posture or decoder.rule.posture_weighs or not knows_postures(decoder.classes):
+            return self
+        return replace(self, posture=STANDING)
 
     @property
     def needs_emg(self) -> bool:
@@ -45,7 +51,7 @@ class LiveRule:
         if self.posture and not knows_postures(classes):
             raise InputError(
                 "The posture constraint needs a decoder that tells sitting down from standing up, "
-                "such as lfda-gmm on a sit/stand session."
+                "such as one from a sit/stand session."
             )
 
 

@@ -17,6 +17,7 @@ class Tally:
     movements: int
     hits: int
     false: int
+    late: int
     minutes: float
     median_latency_s: float | None
     outcomes: tuple[Outcome | None, ...]
@@ -43,6 +44,7 @@ def tally(
         movements=len(latencies) + int(missed.sum()),
         hits=len(latencies),
         false=outcomes.count(Outcome.FALSE),
+        late=outcomes.count(Outcome.LATE),
         minutes=(now - start) / 60,
         median_latency_s=float(np.median(latencies)) if latencies else None,
         outcomes=outcomes,

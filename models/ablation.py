@@ -18,7 +18,7 @@ from .methods.parts.slow_potentials import SlowPotentials
 from .methods.slow_lda import SLOW_LDA
 from .options import Options, checked
 from .runs import LabelledRun
-from .training.crossval import score_parts, study
+from .training.crossval import study
 
 _ENVELOPE_FROM_HZ = 7
 
@@ -36,7 +36,7 @@ def held_out_score(
     """What calibration would score, without the rest of its work."""
     task = checked(runs, options).task(method or find_method(options.method))
     with threadpool_limits(1):
-        return score_parts(task, study(task).parts(task.question), options.criterion)[0]
+        return study(task).scored(options.criterion)[0]
 
 
 class _OneBand:

@@ -11,15 +11,15 @@ from ..signals.channels import find_label
 from ..signals.errors import InputError, counted, listed
 from ..signals.progress import Progress, silent
 from .chain.features import FeatureStream
-from .evaluation import Evaluation, Trace, task_of
+from .evaluation import Evaluation, task_of, with_source
 from .judging.accuracy import Question
-from .methods import find_method
 from .runs import LabelledRun
 from .stored.decoder import Adaptation, Array, Change, Decoder, Provenance
 from .stored.provenance import provenance, signature_of
 from .stored.signature import HOP_S, Evidence, Levels, as_bands, log_odds
 from .timeline import Examples, Timeline, in_folds
-from .training.crossval import Fitted, Fold, Study, fit, score_parts
+from .training.cleaning import REMOVED
+from .training.crossval import Fitted, Fold, Study, fit
 from .training.task import Task
 
 LEAST_REST_S = 20.0
@@ -121,8 +121,8 @@ def update(
     _check_movements(decoder, visit.runs)
     with threadpool_limits(1):
         study, gains = _study(decoder, visit.runs, earlier, progress)
-        question, final = study.task.question, study.final
-        result, scored = score_parts(study.task, study.parts(question), decoder.score.criterion)
+        final, (result, scored) = study.final, study.scored(decoder.score.criterion)
+        result = with_source(decoder, study.task, result)
     seen, signature = visit.provenance(decoder), signature_of(study)
     # A few movements do not show all that blinks and movements can reach.
     carried = np.array(decoder.signature.high) / decoder.signature.usual * signature.usual
@@ -140,14 +140,14 @@ def update(
         trained_earlier=tuple(each.provenance for each in earlier) or kept,
         adaptations=(*decoder.adaptations, Adaptation(change, visit.parent, seen)),
     )
-    trace = Trace.of(study.timeline, study.probabilities)
+    trace = study.trace()
     return Evaluation(
         updated,
         result,
         scored,
         held_out=True,
         simulated=seen.simulated,
-        operating_points=trace.operating_points(updated.rule),
+        operating_points=trace.operating_points(final.threshold),
         trace=trace,
     )
 
@@ -207,9 +207,10 @@ class _Unseen(Examples):
 
 
 def _pooled(decoder: Decoder, runs: list[LabelledRun], older: list[LabelledRun]) -> Task:
-    task, method = task_of(decoder, runs + older), find_method(decoder.method)
+    task = task_of(replace(decoder, gains=()), runs + older)
+    method, cleaning = task.method, {k: v for k, v in task.setup.arrays.items() if k == REMOVED}
     if older:
-        return replace(task, method=method, setup=replace(task.setup, arrays={}))
+        return replace(task, setup=replace(task.setup, arrays=cleaning))
     kept = replace(method, prepare=None, tune=None, train=lambda setup, examples: setup.arrays)
     # There are too few of each kind to learn anything about the kinds.
     return replace(task, method=kept, classes=("rest", "move"), question=Question.WHEN)
@@ -232,7 +233,7 @@ def _gains(decoder: Decoder, usual: Floats) -> Floats:
     change = np.log(np.array(decoder.trained_levels) / usual)
     if (far := np.abs(change.mean(axis=0)) > np.log(_MOST_GAIN)).any():
         names = np.array(decoder.channels)[far].tolist()
-        way_out = "the unit in Set up and the reference" if far.all() else "the electrodes"
+        way_out = "the unit and the reference" if far.all() else "the electrodes"
         raise InputError(
             f"The EEG at {listed(names)} is over {_MOST_GAIN:g} times larger or smaller than at "
             f"calibration, which is too much to adapt to. Check {way_out}, and record again."

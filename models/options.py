@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..signals.channels import find_label
 from ..signals.errors import InputError, listed
@@ -32,6 +33,8 @@ class Options:
     """Analyse this stretch around each movement's time, which is then taken for a cue."""
     as_published: bool = False
     """Also run the paper's own procedure."""
+    compare: bool = False
+    """Also train and score the other decoders that suit the runs."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,10 @@ class Suitability:
     summary: str
     possible: bool
     tried_by_auto: bool
+    """It is the one that `auto` takes."""
+    compared: bool
     reason: str
-    """Why it is not possible, or not tried; else empty."""
+    """Why it is not possible, or not compared; else empty."""
 
 
 @dataclass(frozen=True)
@@ -57,32 +62,48 @@ class Material:
     def window_s(self) -> Span | None:
         return self.options.window_s or (CUE_WINDOW_S if self.runs[0].cued else None)
 
-    def task(self, method: Method) -> Task:
-        options = self.options
+    def task(self, method: Method | None = None) -> Task:
+        options, method = self.options, method or self.methods()[0]
         changes = dict(options.settings) if options.method == method.name else {}
         budget = options.false_budget_per_minute
         return Task.of(method, self.runs, self.channels, changes, self.window_s, budget)
 
     def suitability(self, method: Method) -> Suitability:
+        if obstacle := self._obstacle(method):
+            return Suitability(method.name, method.summary, False, False, False, obstacle)
+        made_for = listed(filter(None, method.paradigms))
+        reason = f"It is made for {made_for}." if made_for else "It does not predict movement."
+        usual = method is self._usual
+        compared = usual or self._paradigm in method.paradigms
+        return Suitability(
+            method.name, method.summary, True, usual, compared, reason * (not compared)
+        )
+
+    def methods(self) -> list[Method]:
+        """The one that was asked for or else the usual one, and then any to compare it with."""
+        first = self._usual if self.options.method == AUTO else find_method(self.options.method)
+        others = (m for m in METHODS.values() if m is not first and self.options.compare)
+        return [first, *(method for method in others if self.suitability(method).compared)]
+
+    @property
+    def _paradigm(self) -> str | None:
+        """Cues, or a mix of protocols, leave the decoders that ask nothing of the protocol."""
+        paradigms = {run.paradigm for run in self.runs}
+        return paradigms.pop() if len(paradigms) == 1 and not self.window_s else None
+
+    @cached_property
+    def _usual(self) -> Method:
+        """Chosen by the protocol and the montage, never by a score: choosing would flatter it."""
+        names = ["direction-lda"] * (self._paradigm == "center-out") + ["fusion", "riemann"]
+        possible = (METHODS[name] for name in names if not self._obstacle(METHODS[name]))
+        return next(possible, METHODS["slow-lda"])
+
+    def _obstacle(self, method: Method) -> str | None:
         try:
             self.task(method)
         except InputError as error:
-            return Suitability(method.name, method.summary, False, False, str(error))
-        paradigms = {run.paradigm for run in self.runs}
-        # Cues, or a mix of protocols, leave the decoders that ask nothing of the protocol.
-        paradigm = paradigms.pop() if len(paradigms) == 1 and not self.window_s else None
-        made_for = listed(filter(None, method.paradigms))
-        reason = f"It is made for {made_for}." if made_for else "It does not predict movement."
-        tried = paradigm in method.paradigms
-        return Suitability(method.name, method.summary, True, tried, "" if tried else reason)
-
-    def tasks(self) -> list[Task]:
-        """The one that was asked for, or those that `auto` tries, the simplest first."""
-        if self.options.method != AUTO:
-            return [self.task(find_method(self.options.method))]
-        methods = list(METHODS.values())
-        tried = [method for method in methods if self.suitability(method).tried_by_auto]
-        return [self.task(method) for method in tried or methods[:1]]
+            return str(error)
+        return None
 
 
 def suitability(runs: Sequence[LabelledRun], options: Options) -> list[Suitability]:

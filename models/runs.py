@@ -68,6 +68,8 @@ class LabelledRun:
     """Cues to rest."""
     eog: Signal | None = None
     """At the EEG's times."""
+    motion: Signal | None = None
+    """Accelerometers and gyroscopes, likewise."""
     baseline: "LabelledRun | None" = None
     """Quiet EEG from the same session."""
     notes: tuple[str, ...] = ()
@@ -135,6 +137,6 @@ def channel_rows(needed: Sequence[str], available: Sequence[str], source: str) -
     if missing := [name for name, row in zip(needed, rows, strict=True) if row is None]:
         raise InputError(
             f"This decoder needs {listed(needed, most=10)}, but {source} has no {listed(missing)}. "
-            "Rename the channel in Set up, or calibrate again without it."
+            "Rename the channel (live in Set up, stored with Mend), or calibrate again without it."
         )
     return [row for row in rows if row is not None]

@@ -71,6 +71,8 @@ class Timeline:
     kinds: Indices
     """Of each movement, from 1; `UNLABELLED` for a kind that the decoder does not know."""
     decisions_hz: float
+    rule: TriggerRule
+    """With any threshold."""
     purge_s: float
     """Decisions this near a held-out stretch share samples with it, so they are not trained on."""
 
@@ -82,6 +84,7 @@ class Timeline:
         epochs: Sequence[Epochs],
         names: Sequence[str],
         decisions_hz: float,
+        rule: TriggerRule,
         purge_s: float,
     ) -> Self:
         """`names` are the kinds of movement; a single one takes them all."""
@@ -111,8 +114,14 @@ class Timeline:
             np.concatenate(resting),
             np.array(kinds, np.intp),
             decisions_hz,
+            rule,
             purge_s,
         )
+
+    @property
+    def rest_minutes(self) -> float:
+        """The time in which a trigger could have come, and would have been false."""
+        return float(np.sum(self.resting & self.features.settled)) / self.decisions_hz / 60
 
     def everything(self) -> "Examples":
         return Examples(self, np.ones(len(self.run), bool))
@@ -130,11 +139,10 @@ class Timeline:
             found.append(np.where(fresh, np.append(-1, rows)[latest], -1))
         return np.vstack(found)
 
-    def fire(self, above: Mask, rule: TriggerRule | None = None) -> Indices:
+    def fire(self, above: Mask) -> Indices:
         """The decisions that trigger, each run on its own as it would be live."""
-        rule = rule or TriggerRule.at(0.5, self.decisions_hz)
         each = (np.flatnonzero(self.run == index) for index in range(len(self.runs)))
-        return np.concatenate([rows[Trigger(rule).push(above[rows])] for rows in each])
+        return np.concatenate([rows[Trigger(self.rule).push(above[rows])] for rows in each])
 
     def per_run(self, rows: Indices) -> list[Times]:
         times = self.features.times
@@ -179,14 +187,25 @@ class Examples:
         if every > 1:
             ends = rows[np.diff(epoch[rows], append=-2) != 0]
             rows = rows[(ends[np.searchsorted(ends, rows)] - rows) % every == 0]
-        if most is None or len(rows) == 0:
-            return rows
-        each = (rows[label[rows] == kind] for kind in np.unique(label[rows]))
-        return np.sort(np.concatenate([thinned(some, most) for some in each]))
+        return rows if most is None else rows[of_each_class(label[rows], most)]
 
     def labelled(self, most: int | None = None, every: int = 1) -> tuple[Floats, Indices]:
         rows = self.rows(most, every)
         return self.timeline.features.values[rows], self.timeline.label[rows]
+
+    def cases(self, most: int | None = None, every: int = 1) -> "Cases":
+        """The labelled decisions, with rest as the class 0."""
+        rows, timeline = self.rows(most, every), self.timeline
+        return Cases(timeline.features.values[rows], timeline.label[rows], timeline.epoch[rows])
+
+    def during(self, span_s: Span) -> "Cases":
+        """The decisions in this stretch around the onsets, each with its movement's kind."""
+        timeline, movements = self.timeline, self.movements
+        offsets_s = np.arange(*span_s, 1 / timeline.decisions_hz, dtype=np.float64)
+        rows = timeline.rows_at(offsets_s)[movements]
+        usable = (rows >= 0) & self.within[rows]
+        movement = np.broadcast_to(movements[:, None], rows.shape)[usable]
+        return Cases(timeline.features.values[rows[usable]], timeline.kinds[movement], movement)
 
     def at(self, offset_s: float) -> tuple[Floats, Indices]:
         """One decision for each movement, at this time from its onset; and the kinds."""
@@ -194,6 +213,33 @@ class Examples:
         rows = self.timeline.rows_at(np.array([offset_s]))[movements, 0]
         usable = (rows >= 0) & self.within[rows]
         return self.timeline.features.values[rows[usable]], self.timeline.kinds[movements[usable]]
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Features to learn classes from. Those of one epoch are near copies of each other."""
+
+    X: Floats
+    y: Indices
+    epoch: Indices
+
+    def only(self, rows: Mask) -> "Cases":
+        return Cases(self.X[rows], self.y[rows], self.epoch[rows])
+
+    def folds(self, count: int | None = None) -> Iterator[tuple["Cases", "Cases"]]:
+        """Training and held-out cases: whole epochs, in order, with the classes spread evenly."""
+        fold, count = np.zeros(len(self.y), np.intp), count or FOLDS
+        for label in np.unique(self.y):
+            epochs, own = np.unique(self.epoch[self.y == label], return_inverse=True)
+            # A class's only epoch is never held out.
+            fold[self.y == label] = own * count // len(epochs) if len(epochs) > 1 else -1
+        return ((self.only(fold != n), self.only(fold == n)) for n in np.unique(fold[fold >= 0]))
+
+
+def of_each_class(labels: Indices, most: int) -> Indices:
+    """The rows of at most so many of each, evenly spread."""
+    each = [thinned(np.flatnonzero(labels == label), most) for label in np.unique(labels)]
+    return np.sort(np.concatenate([np.empty(0, np.intp), *each]))
 
 
 def thinned(items: np.ndarray, most: int) -> np.ndarray:

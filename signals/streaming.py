@@ -53,6 +53,20 @@ class Windows:
         return windows[1:] if ends is None else windows[1:][ends]
 
 
+class RunningMean:
+    """The mean of all that has come since the first `skipped` samples, fading over `length`."""
+
+    def __init__(self, length: float, skipped: int) -> None:
+        self._sums = SosFilter(np.array([[1, 0, 0, 1, 1 / length - 1, 0]]))
+        self._skipped = max(1, skipped)
+
+    def push(self, chunk: Signal) -> Signal:
+        counted = np.arange(chunk.shape[1]) >= self._skipped
+        self._skipped = max(0, self._skipped - chunk.shape[1])
+        sums = self._sums.push(np.vstack([chunk * counted, counted]))
+        return np.where(counted, sums[:-1] / np.maximum(sums[-1], 1), chunk)
+
+
 class FlatWatch:
     """Notices a channel that has stopped changing, as at the amplifier's rail."""
 

@@ -119,7 +119,7 @@ class Brain:
                 [sign * self._spot(np.add(at, person.shift), 0.3) for at, sign in _NETWORK], 0
             )
             own -= pattern * (own @ pattern) / (pattern @ pattern)
-            own *= np.linalg.norm(pattern) / np.linalg.norm(own) / np.sqrt(3)
+            own *= np.linalg.norm(pattern) / max(np.linalg.norm(own), 1e-6) / np.sqrt(3)
             pattern = (pattern + (own if act.label == "sit-to-stand" else -own)) * np.sqrt(3) / 2
         return person.polarity * person.size * pattern
 

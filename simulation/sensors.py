@@ -75,7 +75,7 @@ def _hand(times: Times, behaviour: Behaviour) -> Signal:
 
 
 def _channels(unit: str, *names: str) -> tuple[Channel, ...]:
-    return tuple(Channel(name, Role.OTHER, unit) for name in names)
+    return tuple(Channel(name, Role.MOTION, unit) for name in names)
 
 
 SENSORS = {

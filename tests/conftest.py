@@ -44,6 +44,7 @@ def pytest_configure(config):
         os.environ.pop("DISPLAY", None)
         os.environ.pop("WAYLAND_DISPLAY", None)
         os.environ.pop("QT_QPA_PLATFORM", None)
+        os.environ.pop("DBUS_SESSION_BUS_ADDRESS", None)
         os.environ["PULSE_SERVER"] = os.environ["PIPEWIRE_REMOTE"] = str(home / "no-sound")
 
 

@@ -46,7 +46,7 @@ class Adapted:
 
 
 def baseline_runs(session: Session) -> list[int]:
-    return [number for number, run in enumerate(session.runs, 1) if run.is_baseline]
+    return [n for n, run in enumerate(session.runs, 1) if run.is_baseline and not run.set_aside]
 
 
 def new_runs(decoder: Decoder, session: Session) -> list[int]:
@@ -57,7 +57,7 @@ def new_runs(decoder: Decoder, session: Session) -> list[int]:
         if trained_in(replace(decoder, trained_on=visit), session)
         for run in visit.runs
     }
-    runs = enumerate(session.runs, 1)
+    runs = ((number, run) for number, run in enumerate(session.runs, 1) if not run.set_aside)
     return [number for number, run in runs if not run.is_baseline and number not in known]
 
 

@@ -17,7 +17,11 @@ def quiet_start_s(recording: Recording) -> float:
 
 def resting_levels(session: Session, before: int) -> dict[str, float]:
     """Each muscle's level in the last baseline run that came before run number `before`."""
-    numbers = [n for n, run in enumerate(session.runs[: before - 1], 1) if run.is_baseline]
+    numbers = [
+        n
+        for n, run in enumerate(session.runs[: before - 1], 1)
+        if run.is_baseline and not run.set_aside
+    ]
     if not numbers:
         return {}
     recording = session.load(numbers[-1])

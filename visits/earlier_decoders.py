@@ -118,5 +118,5 @@ def _needs(decoder: Decoder) -> str:
 def _lacking(source: str, missing: Sequence[str]) -> str:
     return (
         f"{source} has no {listed(missing)}, which the decoder needs. Rename the channel in "
-        "Set up, or calibrate again."
+        "Set up, or with Mend if it is stored, or calibrate again."
     )

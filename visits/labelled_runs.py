@@ -25,6 +25,7 @@ from .movements import (
 )
 
 MARKED_BAD = "marked as bad"
+_MOST_BESIDE = 6
 
 
 def eeg_run(number: int, recording: Recording) -> LabelledRun:
@@ -70,7 +71,8 @@ def labelled_run(
         cues=tuple(trial.go for trial in found.trials if trial.go is not None),
         cued=found.cued,
         rests=tuple(found.rests),
-        eog=_eog(recording, eeg.times),
+        eog=_at_times(recording, Role.EOG, eeg.times),
+        motion=_at_times(recording, Role.MOTION, eeg.times),
         baseline=_baseline(session, number),
         notes=(*found.notes, *marks),
     )
@@ -108,12 +110,10 @@ def left_out_channels(
     return dead | dict.fromkeys(corrections.bad(Role.EEG), MARKED_BAD)
 
 
-def _eog(recording: Recording, times: Times) -> Signal | None:
-    rows = [
-        np.interp(times, stream.times, channel)
-        for stream in recording.with_role(Role.EOG)
-        for channel in stream.signal(stream.rows(Role.EOG))
-    ]
+def _at_times(recording: Recording, role: Role, times: Times) -> Signal | None:
+    """The first few channels with this role: a motion capture can have hundreds."""
+    places = [(stream, row) for stream in recording.with_role(role) for row in stream.rows(role)]
+    rows = [np.interp(times, s.times, s.signal([row])[0]) for s, row in places[:_MOST_BESIDE]]
     return np.array(rows) if rows else None
 
 

@@ -14,7 +14,7 @@ from .theme import colours
 _LATENCY_BIN_MS = 100
 
 
-class _Redrawn(Figure):
+class Redrawn(Figure):
     """One plot, drawn anew for new content or a new theme."""
 
     def __init__(self, x_label: str, y_label: str) -> None:
@@ -39,7 +39,7 @@ class _Redrawn(Figure):
         self.plot.getAxis("bottom").setLabel(text, **{"font-size": "11px"})
 
 
-class CoursePlot(_Redrawn):
+class CoursePlot(Redrawn):
     course: TimeCourse | None = None
 
     def __init__(self) -> None:
@@ -61,7 +61,7 @@ class CoursePlot(_Redrawn):
             self._guide(0, 90, course.zero)
 
 
-class TradeOffPlot(_Redrawn):
+class TradeOffPlot(Redrawn):
     _shown: tuple[Sequence[OperatingPoint], OperatingPoint, Criterion] | None = None
 
     def __init__(self) -> None:
@@ -86,7 +86,7 @@ class TradeOffPlot(_Redrawn):
             view_of(self.plot).setRange(xRange=(0, widest), yRange=(0, 100))
 
 
-class LatencyPlot(_Redrawn):
+class LatencyPlot(Redrawn):
     _latencies_s: Sequence[float] = ()
     _zero = "onset"
 
@@ -116,7 +116,7 @@ class LatencyPlot(_Redrawn):
         self.plot.getAxis("left").setTickSpacing(max(1, counts.max(initial=0) // 6), 1000)
 
 
-class SurfacePlot(_Redrawn):
+class SurfacePlot(Redrawn):
     _surface: Surface | None = None
 
     def __init__(self) -> None:

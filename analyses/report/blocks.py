@@ -29,6 +29,7 @@ class Image:
     png: bytes
     description: str
     note: str
+    size_in: tuple[float, float] = FIGURE_IN
 
 
 Block = Text | Grid | Image

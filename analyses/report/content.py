@@ -17,6 +17,7 @@ from ...signals.errors import InputError, counted, listed
 from ...signals.progress import Progress
 from ...signals.quality import Quality
 from ...signals.quantities import clock
+from ..activation import activation_chart
 from ..chart import Chart
 from ..choice import USUAL_LOW_PASS_HZ, VIEWS, Choice
 from ..material import BAND_HZ, ORDER, Material, load_material
@@ -40,6 +41,7 @@ _SOURCES = {
     "Review": "onsets placed in the trace browser",
 }
 _DPI = 170
+_LOW_IN = (FIGURE_IN[0], 2.8)
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,7 @@ def write_report(
         "simulated": session.simulated,
         "decoder": verdict.decoder,
         "verdict": verdict.score and verdict.score.verdict.value,
+        "source": verdict.score and verdict.score.source.cause.value,
         "out_of_date": bool(verdict.out_of_date),
         "movements": len(material.moves),
         "channels": shown,
@@ -147,9 +150,12 @@ def _first_page(
             if score.deciding_accuracy
             else plain_words.timing(score.median_latency_s, score.cued)
         )
-        yield Text(" ".join(filter(None, [plain_words.headline(score), timing])))
+        yield Text(
+            " ".join(filter(None, [plain_words.headline(score), timing, plain_words.which(score)]))
+        )
         if not verdict.out_of_date:
             yield Text(plain_words.advice(score))
+        yield Text(plain_words.source_line(score))
         yield Text(
             " ".join([verdict.origin, *Selection(material, Choice("mrcp")).cautions]), "hint"
         )
@@ -213,6 +219,10 @@ def _last_page(
     if verdict.score:
         yield Text("The decoder in detail", "heading")
         yield Grid([], plain_words.details(verdict.score), [1, 3])
+        if shown := verdict.score.source.activation:
+            chart = activation_chart(shown, material.session.simulated)
+            png = chart.picture(size_in=_LOW_IN, dpi=_DPI).content
+            yield Image(png, f"{chart.title}. {chart.caption}", "", _LOW_IN)
     yield Text("Methods", "heading")
     sources = dict.fromkeys(_SOURCES.get(r.source, r.source) for r in material.runs.values())
     found = f"Movements were taken from {listed(filter(None, sources))}. "

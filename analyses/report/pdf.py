@@ -14,7 +14,7 @@ from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
 
 from ..colours import LIGHT
-from .blocks import FIGURE_IN, Block, Grid, Image, Report
+from .blocks import Block, Grid, Image, Report
 
 _MARGIN = 42
 _WIDTH = A4[0] - 2 * _MARGIN - 12
@@ -69,7 +69,7 @@ def _paragraph(text: str, kind: str) -> platypus.Paragraph:
 def _flowable(block: Block) -> Any:
     if isinstance(block, Image):
         picture = platypus.Image(
-            io.BytesIO(block.png), _WIDTH, _WIDTH * FIGURE_IN[1] / FIGURE_IN[0]
+            io.BytesIO(block.png), _WIDTH, _WIDTH * block.size_in[1] / block.size_in[0]
         )
         return platypus.KeepTogether(
             [picture, _paragraph(block.note, "hint"), platypus.Spacer(0, 14)]

@@ -3,12 +3,11 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...models.ablation import held_out_score, quick_method
+from ...models.calibration import calibrate
 from ...models.chain.setup import Settings, spelled
 from ...models.evaluation import evaluate
 from ...models.judging.scoring import Score
-from ...models.methods import find_method
-from ...models.options import Options, checked
+from ...models.options import Options
 from ...models.stored.decoder import Decoder, load_decoder
 from ...signals.errors import InputError, counted, listed
 from ...visits import earlier_decoders
@@ -31,7 +30,7 @@ class Judged:
 
 
 def judged(selection: Selection, file: Path | None) -> Judged:
-    """The given decoder, or else the session's newest, or else a quick one trained for this."""
+    """The given decoder, or else the session's newest, or else one trained for this."""
     if file:
         return _stored(selection, load_decoder(file), file)
     decoders, warnings = {}, []
@@ -86,16 +85,14 @@ def _stored(selection: Selection, decoder: Decoder, path: Path) -> Judged:
 
 
 def _quick(selection: Selection) -> Judged:
-    runs = chosen_runs(selection)
-    name = quick_method(runs)
-    selection.progress(0.0, f"Training and testing {name}")
+    selection.progress(0.0, "Training and testing a decoder")
+    decoder = calibrate(chosen_runs(selection), Options(), "", "").decoder
     origin = (
-        f"No decoder is saved in this session, so {name} was trained for this report; calibration "
-        "may find a better one. Each movement was tested by a decoder that was trained without it."
+        f"No decoder is saved in this session, so {decoder.method} was trained for this report, as "
+        "calibration would. Each movement was tested by a decoder that was trained without it."
     )
-    settings = checked(runs, Options(name)).task(find_method(name)).setup
-    method = _method(name, settings.settings, f" on {listed(settings.channels, 32)}")
-    return Judged(name, held_out_score(runs, Options(name)), origin, method)
+    method = _method(decoder.method, decoder.settings, f" on {listed(decoder.channels, 32)}")
+    return Judged(decoder.method, decoder.score, origin, method)
 
 
 def _method(name: str, settings: Settings, channels: str) -> str:

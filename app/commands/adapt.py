@@ -85,6 +85,7 @@ def _figures(adapted: Adapted) -> dict[str, Any]:
     score = adapted.unchanged or adapted.decoder.score
     return {
         "verdict": score.verdict.value,
+        "source": score.source.cause.value,
         "movements": score.movements,
         "true_positive_rate": score.hit_rate,
         "false_per_minute": score.false_per_minute,

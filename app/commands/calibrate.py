@@ -58,6 +58,9 @@ def declare(add: Add) -> None:
         help="use this threshold instead; the score is then marked as optimistic",
     )
     add("--as-published", action="store_true", help="also follow the paper's optimistic procedure")
+    add(
+        "--compare", action="store_true", help="also score the other decoders that suit the session"
+    )
     add("--variants", action="store_true", help="also score the paper's variants and controls")
     add("--force", action="store_true", help="replace the decoder in FILE")
 
@@ -70,6 +73,7 @@ def run(arguments: Namespace) -> Result:
         settings=tuple(arguments.set),
         window_s=arguments.window and tuple(arguments.window),
         as_published=arguments.as_published,
+        compare=arguments.compare,
     )
     check_options(options, arguments.variants)
     session = Session(arguments.session)

@@ -1,16 +1,18 @@
 """`decode`."""
 
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from ...loop.messages import Decoding
 from ...loop.outputs import OutputOptions
 from ...loop.rule import LiveRule
+from ...models.judging.plain_words import objection
 from ...models.stored.decoder import load_decoder
 from ..settings import load_settings
 from .arguments import SESSION, STREAM, Add, number
 from .live import add_run, plan_of, run_live
-from .output import Result
+from .output import Result, say
 
 
 def declare(add: Add) -> None:
@@ -35,7 +37,8 @@ def declare(add: Add) -> None:
 
 
 def run(arguments: Namespace) -> Result:
-    usual = LiveRule.of(load_decoder(arguments.decoder))
+    decoder = load_decoder(arguments.decoder)
+    usual = LiveRule.of(decoder)
     rule = LiveRule(
         usual.threshold if arguments.threshold is None else arguments.threshold,
         arguments.dwell or usual.dwell,
@@ -48,4 +51,9 @@ def run(arguments: Namespace) -> Result:
         arguments.serial, arguments.baud or stored.baud, arguments.max_delay or stored.max_delay_s
     )
     decoding = Decoding(arguments.decoder, rule, outputs)
-    return run_live(plan_of(arguments, decoding), arguments.arm)
+    warnings = []
+    if arguments.arm and (why := objection(decoder.score)):
+        warnings.append(f"The outputs will be armed for a decoder that is not usable: {why}.")
+        say(f"Warning: {warnings[0]}")
+    result = run_live(plan_of(arguments, decoding), arguments.arm)
+    return replace(result, warnings=[*warnings, *result.warnings])

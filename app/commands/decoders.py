@@ -41,7 +41,8 @@ def run(arguments: Namespace) -> Result:
         for suits in suitability(runs, Options()):
             facts[suits.name] |= asdict(suits)
             verdict = "Possible." if suits.possible else "Not possible:"
-            verdicts[suits.name] = [f"  {verdict} {suits.reason or 'Tried by auto.'}"]
+            use = "Taken by auto." if suits.tried_by_auto else "Tried by --compare."
+            verdicts[suits.name] = [f"  {verdict} {suits.reason or use}"]
     for name, method in METHODS.items():
         settings = [
             f"  {key}={spelled(setting.default)}: {setting.meaning} ({setting.allowed})"

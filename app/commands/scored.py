@@ -29,6 +29,7 @@ def scored(evaluation: Evaluation, *last_lines: str) -> Result:
         "time_courses": list(map(asdict, findings.time_courses)),
         "surface": findings.surface and asdict(findings.surface),
         "operating_points": list(map(asdict, evaluation.operating_points)),
+        "activation": score.source.activation and asdict(score.source.activation),
         "channel_weights": {each.name: each.weight for each in evaluation.channel_weights},
         "learning_curve": learning and asdict(learning),
         "comparison": list(map(_row_facts, evaluation.comparison)),
@@ -38,7 +39,9 @@ def scored(evaluation: Evaluation, *last_lines: str) -> Result:
     lines = [
         plain_words.verdict_line(score, decoder.method),
         plain_words.timing(score.median_latency_s, score.cued),
+        plain_words.which(score),
         plain_words.advice(score),
+        plain_words.source_line(score),
         *_aligned([*plain_words.details(score), *((f.name, f.text) for f in findings.figures)]),
         *findings.notes,
         learning.advice if learning else "",

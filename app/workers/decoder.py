@@ -4,15 +4,18 @@ import gc
 import time
 from collections.abc import Sequence
 from contextlib import closing
+from dataclasses import replace
 
 from ...loop.inputs import Inputs, check_rate, decoder_input, emg_sources
 from ...loop.live_decoder import LiveDecoder
 from ...loop.messages import Adjust, Decoding, Moved
+from ...loop.rule import LiveRule
 from ...models.stored.decoder import load_decoder
 from ...signals.muscles import RestingLevels
 from ...signals.onsets import Movement
 from ...streams.discovery import Source
 from ...streams.outlet import now
+from .notice import Notice
 from .process import Go, Link, Ready
 
 _SCORING_EVERY_S = 0.2
@@ -29,6 +32,8 @@ def decode(
     linger_s: float,
 ) -> None:
     decoder = load_decoder(plan.file)
+    if not follow_posture:
+        plan = replace(plan, rule=(plan.rule or LiveRule.of(decoder)).in_protocol(decoder))
     source, _ = decoder_input(decoder, sources)
     if plan.rule:
         plan.rule.check(decoder.classes, bool(emg_sources(sources)))
@@ -79,6 +84,11 @@ def _run(link: Link, live: LiveDecoder, inputs: Inputs) -> None:
             live.obey(command)
         if link.stopping:
             return
+        for change in inputs.changes():
+            live.outputs.disarm("an amplifier came back with another description")
+            link.send(Notice(change, alarm=True))
+        for doubt in inputs.doubts():
+            link.send(Notice(doubt, alarm=True))
         live.decide(chunk, times)
         if live.rule.needs_emg or pulled - felt >= _SCORING_EVERY_S:
             feel()

@@ -60,6 +60,7 @@ class DecoderControl:
         if score := self.tally():
             caught = f"{score.hits} of {counted(score.movements, 'movement')}"
             text += f"; caught {caught}, with {counted(score.false, 'false alarm')}"
+            text += f" and {counted(score.late, 'late trigger')}" * bool(score.late)
         return f"{text}."
 
     def take(self, message: Event | Moved | DecoderStatus) -> list[Notice]:

@@ -78,11 +78,13 @@ def likeliest_kind(probabilities: Floats) -> Indices:
     return 1 + probabilities[1:].argmax(axis=0)
 
 
-def given_only(probabilities: Floats, kind: int) -> Floats:
+def given_only(probabilities: Floats, kind: int, weighs: bool) -> Floats:
     """With the other kinds of movement ruled out. Movement never becomes likelier than it was."""
     rest, possible = probabilities[0], (len(probabilities) - 1) * probabilities[kind]
     result = probabilities * 0.0
-    result[kind] = np.minimum(possible / np.maximum(rest + possible, 1e-300), 1 - rest)
+    result[kind] = moving(probabilities)
+    if weighs:
+        result[kind] = np.minimum(possible / np.maximum(rest + possible, 1e-300), 1 - rest)
     result[0] = 1 - result[kind]
     return result
 
@@ -118,6 +120,8 @@ class Chain:
         features = self._features.push(chunk, times)
         probabilities = self._readout.probabilities(features)
         if self._only_kind is not None:
-            probabilities = given_only(probabilities, self._only_kind)
+            probabilities = given_only(
+                probabilities, self._only_kind, self._trigger.rule.posture_weighs
+            )
         fired = self._trigger.push_probability(moving(probabilities))
         return Decisions(features.times, probabilities, fired)

@@ -22,6 +22,8 @@ class Setting:
     choices: tuple[Value, ...] = ()
     limits: tuple[float, float] = (0, 0)
     """For a number without `choices`."""
+    before: Value | None = None
+    """What it amounts to in a decoder file from before there was this setting."""
 
     @property
     def allowed(self) -> str:

@@ -9,6 +9,8 @@ from msgspec import Meta
 from ...signals.arrays import Floats, Indices
 
 _REFRACTORY_S = 2.0
+_SUSTAINED_S = 0.25
+"""Noise seldom stays above the threshold for this long, and a movement seldom for less."""
 
 
 @dataclass(frozen=True)
@@ -18,11 +20,20 @@ class TriggerRule:
     """Decisions in a row above the threshold."""
     refractory: Annotated[int, Meta(ge=0)] = 40
     """Decisions after a trigger before the next one can come."""
+    sustained: Annotated[int, Meta(ge=0)] = 0
+    hold: Annotated[int, Meta(ge=0)] = 0
+    """The wait instead, if `sustained` decisions in the first half of it are above the threshold.
+
+    So a movement gets one trigger, and a false alarm does not hide the next movement for long.
+    """
+    posture_weighs: bool = True
+    """A known posture lowers the probability of movement, and does not only name the movement."""
 
     @classmethod
-    def at(cls, threshold: float, decisions_hz: float) -> "TriggerRule":
-        """The usual rule, for a decoder that decides this often."""
-        return cls(threshold, refractory=round(_REFRACTORY_S * decisions_hz))
+    def of(cls, decisions_hz: float, dwell: int, hold_s: float) -> "TriggerRule":
+        """The rule of a new decoder, whose threshold is yet to be set."""
+        counts = (round(s * decisions_hz) for s in (_REFRACTORY_S, _SUSTAINED_S, hold_s))
+        return cls(0.5, dwell, *counts, posture_weighs=False)
 
 
 class Trigger:
@@ -31,7 +42,10 @@ class Trigger:
     def __init__(self, rule: TriggerRule) -> None:
         self.rule = rule
         self._streak = 0
-        self._wait = 0
+        self._last: int | None = None
+        """The latest trigger, counted from the next decision."""
+        self._seen = 0
+        """Decisions above the threshold in the first half of its refractory time."""
 
     def push(self, above: np.ndarray) -> Indices:
         """Given which decisions are above the threshold, the ones that fire."""
@@ -42,12 +56,22 @@ class Trigger:
         self._streak = int(streak[-1])
         ready = np.flatnonzero(streak >= self.rule.dwell)
         fired = []
-        while (position := np.searchsorted(ready, self._wait)) < len(ready):
-            fired.append(ready[position])
-            self._wait = int(ready[position]) + self.rule.refractory + 1
-        self._wait = max(0, self._wait - len(above))
+        while (position := np.searchsorted(ready, self._free(above))) < len(ready):
+            self._last, self._seen = int(ready[position]), 0
+            fired.append(self._last)
+        if self._last is not None:
+            self._last -= len(above)
         return np.array(fired, np.intp)
 
     def push_probability(self, probability: Floats) -> Indices:
         """NaN, a held decision, is never above the threshold."""
         return self.push(probability > self.rule.threshold)
+
+    def _free(self, above: np.ndarray) -> int:
+        """The first decision that may fire."""
+        if self._last is None:
+            return 0
+        rule, free = self.rule, self._last + self.rule.refractory + 1
+        halfway = self._last + rule.refractory // 2
+        self._seen += int(np.count_nonzero(above[max(self._last, 0) : max(halfway, 0)]))
+        return max(free, self._last + rule.hold + 1) if self._seen >= rule.sustained else free

@@ -2,12 +2,19 @@
 
 from ...signals.errors import counted, listed
 from ...signals.quantities import milliseconds, percent
-from .scoring import Score, Verdict
+from .attribution import Cause
+from .scoring import SIGNIFICANCE, Score, Shortfall, Verdict
 
 VERDICTS = {
     Verdict.USABLE: "Usable",
     Verdict.UNRELIABLE: "Unreliable",
     Verdict.CHANCE: "No better than chance",
+}
+SOURCES = {
+    Cause.BRAIN: "It reads the brain",
+    Cause.MIXED: "The brain and an artifact are both there",
+    Cause.ARTIFACT: "It reads an artifact, not the brain",
+    Cause.UNKNOWN: "Whether it reads the brain is not known",
 }
 SIMULATED = "Simulated data: these figures say nothing about a real person."
 THRESHOLD_MOVED = (
@@ -39,42 +46,89 @@ def timing(latency_s: float | None, cued: bool = False) -> str:
     return f"It typically fires {abs(latency_s) * 1000:.0f} ms {side} the {event}."
 
 
+def which(score: Score) -> str:
+    """Empty for a decoder that does not name the movement."""
+    if not (told := score.which):
+        return ""
+    kinds, when = listed(told.classes), "" if score.cued else " before the onset"
+    if told.p_value >= SIGNIFICANCE:
+        right = f"{percent(told.balanced)} right is no better than chance"
+        return f"It cannot tell {kinds} apart{when}: {right}."
+    return (
+        f"It tells {kinds} apart{when} {percent(told.balanced)} of the time, where guessing gives "
+        f"{percent(told.chance_level)}."
+    )
+
+
+def source_line(score: Score) -> str:
+    return " ".join([f"{SOURCES[score.source.cause]}.", *score.source.evidence])
+
+
+def objection(score: Score) -> str | None:
+    """Why a decoder with this score should not drive a device, to follow "because"."""
+    if score.verdict == Verdict.USABLE:
+        return None
+    if score.verdict == Verdict.CHANCE and Shortfall.ARTIFACT not in score.shortfalls:
+        return "it did no better than chance"
+    wanted, accuracy = score.criterion, score.deciding_accuracy
+    reasons = {
+        Shortfall.ACCURACY: f"it is right {percent(accuracy.balanced if accuracy else 0)} of the "
+        f"time, not {percent(wanted.min_balanced_accuracy)}",
+        Shortfall.CAUGHT: f"it catches {percent(score.hit_rate)}, "
+        f"not {percent(wanted.min_hit_rate)}",
+        Shortfall.FALSE: f"it gives over {wanted.max_false_per_minute:g} false alarms a minute",
+        Shortfall.LATE: f"it fires late {score.late} times in {score.movements} movements",
+    }
+    if Shortfall.ARTIFACT in score.shortfalls:
+        return "it follows an artifact, and not the intention to move"
+    return listed(reasons[each] for each in score.shortfalls) or "it misses the criterion"
+
+
 def advice(score: Score) -> str:
     """Whether more movements would help is left to the learning curve, which has measured it."""
-    wanted, by_accuracy = score.criterion, score.deciding_accuracy is not None
-    criterion = (
-        f"at least {percent(wanted.min_balanced_accuracy)} balanced accuracy"
-        if by_accuracy
-        else f"at least {percent(wanted.min_hit_rate)} caught, at up to "
-        f"{wanted.max_false_per_minute:g} false alarms a minute"
-    )
-    sentences = [
-        {
-            Verdict.USABLE: f"It meets the criterion: {criterion}.",
-            Verdict.UNRELIABLE: (
-                f"It finds something real, but misses the criterion: {criterion}. A still head "
-                "and longer rests between the movements usually help."
-            ),
-            Verdict.CHANCE: (
-                f"{'Guessing' if by_accuracy else 'Triggers at random times'} would do as well, so "
-                "do not use it. Check the electrodes over the motor cortex and the onsets."
-            ),
-        }[score.verdict]
-    ]
+    by_accuracy = score.deciding_accuracy is not None
+    if score.source.cause == Cause.ARTIFACT:
+        first = (
+            f"Do not use it: {objection(score)}. Relax the jaw and neck, give the eyes a point to "
+            "rest on, fix the cables, and record again."
+        )
+    elif score.verdict == Verdict.CHANCE:
+        first = (
+            f"{'Guessing' if by_accuracy else 'Triggers at random times'} would do as well, so "
+            "do not use it. Check the electrodes over the motor cortex and the onsets."
+        )
+    elif score.verdict == Verdict.UNRELIABLE:
+        first = (
+            f"It finds something real, but misses the criterion: {objection(score)}. A still head "
+            "and longer rests between the movements usually help."
+        )
+    else:
+        first = f"It meets the criterion: {_criterion(score)}."
+    sentences = [first]
     if by_accuracy and score.verdict != Verdict.CHANCE:
-        if score.p_value >= _THIN_P:
-            sentences.append(THIN_EVIDENCE)
-        enough = "" if score.triggers_meet_criterion else ", which is too poor to time a device"
-        sentences.append(f"As a trigger it caught {_caught(score)}{enough}.")
-    if score.threshold_moved:
-        sentences.append(THRESHOLD_MOVED)
-    return " ".join(sentences)
+        sentences += [THIN_EVIDENCE] * (score.p_value >= _THIN_P)
+        sentences.append(f"As a trigger it caught {_caught(score)}.")
+    if score.compared > 1:
+        sentences.append(
+            f"It was picked from {score.compared} decoders, so the figures may be optimistic."
+        )
+    return " ".join([*sentences, *[THRESHOLD_MOVED] * score.threshold_moved])
+
+
+def _criterion(score: Score) -> str:
+    wanted, accuracy = score.criterion, score.deciding_accuracy
+    least = [f"{percent(wanted.min_balanced_accuracy)} balanced accuracy"] * bool(accuracy)
+    least += [f"{percent(wanted.min_hit_rate)} caught"] * (not (accuracy and score.cued))
+    return (
+        f"at least {listed(least)}, with up to {wanted.max_false_per_minute:g} false alarms a "
+        f"minute and {10 * wanted.max_late_per_movement:g} late triggers in 10 movements"
+    )
 
 
 def details(score: Score) -> list[tuple[str, str]]:
     low, high = score.hit_rate_interval
     fewest, most = score.false_per_minute_interval
-    latency_s = score.median_latency_s
+    latency_s, of_rest = score.median_latency_s, score.false_per_minute_of_rest
     latency = "none" if latency_s is None else milliseconds(latency_s)
     rows = [
         ("Caught", f"{percent(score.hit_rate)} (95 % interval {percent(low)} to {percent(high)})"),
@@ -83,9 +137,16 @@ def details(score: Score) -> list[tuple[str, str]]:
             f"{score.false} in {score.minutes:.1f} min: {score.false_per_minute:.2f} a minute "
             f"(95 % interval {fewest:.2f} to {most:.2f})",
         ),
-        ("Late triggers", f"{score.late}, counted neither way"),
+        ("… a minute of rest", "not known" if of_rest is None else f"{of_rest:.2f}"),
+        ("Late triggers", f"{score.late} in {counted(score.movements, 'movement')}"),
         ("Median latency", f"{latency} from the cue" if score.cued else latency),
     ]
+    if score.early_rate is not None:
+        rows.append(("Caught before the onset", percent(score.early_rate)))
+    if told := score.which:
+        low, high = map(percent, told.interval)
+        text = f"{percent(told.balanced)} (95 % interval {low} to {high}); p = {told.p_value:.2g}"
+        rows.append(("Which movement", text))
     if score.named_right is not None:
         rows.append(("Right kind", f"{score.named_right} of the {score.hits} caught"))
     if accuracy := score.accuracy:
@@ -99,7 +160,17 @@ def details(score: Score) -> list[tuple[str, str]]:
     return [*rows, ("Chance level", chance)]
 
 
-COMPARISON_HEADINGS = ("Verdict", "Caught", "False a minute", "Latency", "Accuracy", "p")
+COMPARISON_HEADINGS = (
+    "Verdict",
+    "Caught",
+    "False a minute",
+    "Late",
+    "Latency",
+    "Accuracy",
+    "Which",
+    "Source",
+    "p",
+)
 
 
 def comparison_cells(score: Score) -> tuple[str, ...]:
@@ -108,8 +179,11 @@ def comparison_cells(score: Score) -> tuple[str, ...]:
         VERDICTS[score.verdict],
         percent(score.hit_rate),
         f"{score.false_per_minute:.1f}",
+        str(score.late),
         "–" if score.median_latency_s is None else milliseconds(score.median_latency_s),
         percent(score.accuracy.balanced) if score.accuracy else "–",
+        percent(score.which.balanced) if score.which else "–",
+        score.source.cause.value,
         f"{score.p_value:.2g}",
     )
 
@@ -118,4 +192,6 @@ def _caught(score: Score) -> str:
     return (
         f"{score.hits} of {counted(score.movements, 'movement')}, with "
         f"{score.false_per_minute:.1f} false alarms a minute"
+        + f" and {counted(score.late, 'late trigger')}"
+        * bool(score.late)
     )

@@ -1,7 +1,7 @@
 """Scoring a decoder against movements, with a chance level and a verdict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
@@ -11,9 +11,18 @@ from ...signals.arrays import Floats, Times
 from ..matching import Matches, first_hits, match
 from ..runs import Outline
 from .accuracy import Accuracy, Question
+from .attribution import Attribution, Cause
 
 SIGNIFICANCE = 0.05
 _SHIFTS = 1999
+
+
+class Shortfall(StrEnum):
+    ARTIFACT = "artifact"
+    ACCURACY = "accuracy"
+    CAUGHT = "caught"
+    FALSE = "false"
+    LATE = "late"
 
 
 class Verdict(StrEnum):
@@ -29,6 +38,7 @@ class Criterion:
     min_hit_rate: float = 0.7
     max_false_per_minute: float = 2.0
     min_balanced_accuracy: float = 0.7
+    max_late_per_movement: float = 0.2
 
 
 @dataclass(frozen=True)
@@ -52,6 +62,13 @@ class Score:
     """Hits and latencies are counted from cues, not from onsets."""
     threshold_moved: bool = False
     """The threshold was set after seeing these very movements, so the figures are optimistic."""
+    rest_minutes: float | None = None
+    """The part of `minutes` in which a trigger would have been false."""
+    which: Accuracy | None = None
+    """Of the kind of movement, just before its onset, for a decoder that names it."""
+    source: Attribution = field(default_factory=Attribution)
+    compared: int = 1
+    """It was picked from among so many decoders, which flatters it if they are several."""
 
     @property
     def deciding_accuracy(self) -> Accuracy | None:
@@ -59,21 +76,34 @@ class Score:
         return None if self.question == Question.WHEN else self.accuracy
 
     @property
-    def triggers_meet_criterion(self) -> bool:
-        return (
-            self.hit_rate >= self.criterion.min_hit_rate
-            and self.false_per_minute <= self.criterion.max_false_per_minute
-        )
+    def shortfalls(self) -> list[Shortfall]:
+        """Where it misses the criterion. Without onsets, accuracy stands in for the hits."""
+        wanted, accuracy = self.criterion, self.deciding_accuracy
+        missed = {
+            Shortfall.ARTIFACT: self.source.cause == Cause.ARTIFACT,
+            Shortfall.ACCURACY: accuracy and accuracy.balanced < wanted.min_balanced_accuracy,
+            Shortfall.CAUGHT: self.hit_rate < wanted.min_hit_rate and not (accuracy and self.cued),
+            Shortfall.FALSE: self.false_per_minute > wanted.max_false_per_minute,
+            Shortfall.LATE: self.late / self.movements > wanted.max_late_per_movement,
+        }
+        return [shortfall for shortfall, so in missed.items() if so]
 
-    def judged(self, p_value: float) -> "Score":
-        """With this p, and the verdict that follows."""
-        good = self.triggers_meet_criterion
-        if accuracy := self.deciding_accuracy:
-            good = accuracy.balanced >= self.criterion.min_balanced_accuracy
-        verdict = Verdict.USABLE if good else Verdict.UNRELIABLE
+    def judged(self, p_value: float | None = None) -> "Score":
+        """With the verdict that follows from its figures, or from them and another p."""
+        p_value = self.p_value if p_value is None else p_value
+        verdict = Verdict.UNRELIABLE if self.shortfalls else Verdict.USABLE
         return replace(
             self, p_value=p_value, verdict=verdict if p_value < SIGNIFICANCE else Verdict.CHANCE
         )
+
+    @property
+    def false_per_minute_of_rest(self) -> float | None:
+        return self.false / self.rest_minutes if self.rest_minutes else None
+
+    @property
+    def early_rate(self) -> float | None:
+        """The share of the movements that were caught before their onset."""
+        return None if self.cued else sum(s < 0 for s in self.latencies_s) / self.movements
 
     @property
     def hit_rate(self) -> float:
@@ -152,7 +182,7 @@ def score(
         named_right=_named_right(runs, triggers),
         cued=runs[0].window_s is not None,
     )
-    return result.judged(p_value), scored
+    return result.judged(), scored
 
 
 def matched(run: Outline, triggers: Times) -> Matches:

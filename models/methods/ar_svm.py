@@ -1,5 +1,7 @@
 """`ar-svm`: alpha and beta power from Burg spectra, with an RBF SVM (Gudiño-Mendoza 2016)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...signals.arrays import Floats, Indices, Mask, Signal
@@ -10,12 +12,14 @@ from ..chain.decisions import likeliest_kind, moving
 from ..chain.features import flattened
 from ..chain.setup import Arrays, Setting, Settings, Setup, decision_rate
 from ..judging.accuracy import Question, Votes
+from ..judging.attribution import Sign
 from ..judging.courses import IN_A_ROW, course, share
 from ..judging.findings import Figure, Findings, Published
 from ..runs import Outline
-from ..timeline import REST, Epochs, Examples
+from ..timeline import REST, Cases, Epochs, Examples, around_onsets
 from ..training.crossval import Study
 from ..training.montage import NINE, named
+from ..training.recipe import Classifier
 from ..training.task import Task
 from .method import Method, Variant
 from .parts import linear
@@ -25,7 +29,8 @@ _ORDER = 16
 _FREQUENCIES_HZ = np.arange(8, 26, dtype=np.float64)
 _PHASE_S = 3.0
 _WINDOWS_S = (0.5, 0.75, 1.0)
-_MOST_EXAMPLES = 1000
+_PAPER: Settings = {"intention_s": _PHASE_S, "epoch_end_s": 0.0, "rest": "relax"}
+_MOST_EXAMPLES = 600
 _REPEATS = 30
 _COURSE_S = np.arange(-60, 11) / 10
 
@@ -50,20 +55,28 @@ class BurgSpectra:
 
 
 def _epochs(run: Outline, settings: Settings) -> Epochs:
-    """The 3 s before the onset against the relax phase or, without one, the 3 s before those."""
-    intention = [(m.onset - float(settings["intention_s"]), m.onset) for m in run.movements]
+    """The paper's rest is the relax phase or, without one, the 3 s before its intention phase."""
+    end_s = float(settings["epoch_end_s"])
+    around = around_onsets(run, end_s - float(settings["intention_s"]), end_s)
+    if settings["rest"] == "all":
+        return around
     earlier = [(m.onset - 2 * _PHASE_S, m.onset - _PHASE_S) for m in run.movements]
     arrows = [run.cue_before(m) for m in run.movements] if run.paradigm == "reach" else []
     # The first windows of the phase still reach into the pause, where blinks are allowed.
     relax = [(t - _PHASE_S + float(settings["window_s"]), t) for t in arrows if t is not None]
-    return Epochs(intention, relax or earlier)
+    return Epochs(around.moving, relax or earlier)
 
 
-def _examples(setup: Setup, examples: Examples) -> tuple[Floats, Indices, Floats]:
-    """Windows that do not overlap, z-scored; their classes; and the scale."""
-    X, y = examples.labelled(_MOST_EXAMPLES, round(setup.number("window_s") * setup.decisions_hz))
-    X, scale = linear.standardised(X)
-    return X, y, scale
+def _cases(setup: Setup, examples: Examples, overlap: int = 1) -> Cases:
+    """By default, windows that do not overlap."""
+    every = round(setup.number("window_s") * setup.decisions_hz / overlap)
+    return examples.cases(_MOST_EXAMPLES, every)
+
+
+def _scaled(cases: Cases) -> tuple[Floats, Indices, Floats]:
+    """The z-scores, their classes, and the scale."""
+    X, scale = linear.standardised(cases.X)
+    return X, cases.y, scale
 
 
 def _kernel(setup: Setup, X: Floats, others: Floats) -> Floats:
@@ -85,10 +98,10 @@ def _svm(kernel: Floats, among: Mask, positive: Mask) -> Floats:
     return weights
 
 
-def _train(setup: Setup, examples: Examples) -> Arrays:
-    X, y, scale = _examples(setup, examples)
+def _train(setup: Setup, cases: Cases) -> Arrays:
+    X, y, scale = _scaled(cases)
     kernel = _kernel(setup, X, X)
-    columns = [_svm(kernel, y >= REST, y > REST)]
+    columns = [_svm(kernel, y >= REST, y > REST)] if REST in y else []
     if setup.kinds > 1:
         columns += [_svm(kernel, y > REST, y == kind) for kind in range(1, setup.kinds + 1)]
     weights = np.column_stack(columns)
@@ -124,7 +137,7 @@ def _by_chance(study: Study, rows: Indices) -> Floats:
     says = np.zeros((_REPEATS, *rows.shape), bool)
     for fold in study.folds:
         setup, tested = fold.fitted.readout.setup, fold.held_out.movements
-        X, y, scale = _examples(setup, fold.training)
+        X, y, scale = _scaled(_cases(setup, fold.training))
         kernel = _kernel(setup, X, X)
         weights = np.array([_svm(kernel, y >= REST, rng.permutation(y > REST)) for _ in says]).T
         values = linear.z_scored(study.timeline.features.values[rows[tested].ravel()], scale)
@@ -164,11 +177,12 @@ def _findings(study: Study) -> Findings:
 
 
 def _published(task: Task) -> Published:
-    setup, timeline = task.zero_phase().whole()
+    paper = replace(task.setup, settings={**task.setup.settings, **_PAPER})
+    setup, timeline = replace(task, setup=paper).zero_phase().whole()
     rng, everything, votes = np.random.default_rng(0), timeline.everything(), []
     for _ in range(_REPEATS):
         training, tested = everything.split(rng.permutation(task.movements)[::5])
-        X, y, scale = _examples(setup, training)
+        X, y, scale = _scaled(_cases(setup, training))
         weights = _svm(_kernel(setup, X, X), y >= REST, y > REST)[:, None]
         trained = setup.learned({"scale": scale, "vectors": X, "weights": weights})
         rows, says = tested.rows(), np.zeros(len(timeline.run))
@@ -183,14 +197,16 @@ def _published(task: Task) -> Published:
 
 AR_SVM = Method(
     name="ar-svm",
-    summary="Alpha and beta power (8–25 Hz) in the 3 s before a movement, and which arm it is",
+    summary="Alpha and beta power (8–25 Hz) as a movement begins, and which arm it is",
+    reads=lambda settings: Sign.RHYTHMS,
+    classifier=Classifier(train=_train, scores=_evidence),
     question=Question.WHEN,
     names_kinds=True,
     settings={
         "window_s": Setting(1.0, "length of each spectrum's window", _WINDOWS_S),
-        "intention_s": Setting(
-            _PHASE_S, "time before the onset that is intention", limits=(0.2, 3)
-        ),
+        "intention_s": Setting(1.0, "length of the intention phase", limits=(0.2, 3)),
+        "epoch_end_s": Setting(0.5, "where it ends, from the onset", limits=(-0.5, 1), before=0.0),
+        "rest": Setting("all", "all of it, or the relax phase", ("all", "relax"), before="relax"),
         "width": Setting(0.0, "the kernel's sigma; 0 scales it to the features", limits=(0, 1000)),
         "decisions_hz": decision_rate(10.0),
     },
@@ -199,7 +215,7 @@ AR_SVM = Method(
     span_s=lambda settings: float(settings["window_s"]),
     settle_s=1.5,
     epochs=_epochs,
-    train=_train,
+    train=lambda setup, examples: _train(setup, _cases(setup, examples, overlap=3)),
     evidence=_evidence,
     weights=_weights,
     paradigms=("reach",),
@@ -207,7 +223,7 @@ AR_SVM = Method(
     least_rate_hz=70.0,
     variants=(
         *(Variant(f"{s:g} s windows", {"window_s": s}) for s in _WINDOWS_S),
-        Variant("the last second as intention", {"intention_s": 1.0}),
+        Variant("the paper's phases of 3 s", _PAPER),
     ),
     findings=_findings,
     published=_published,

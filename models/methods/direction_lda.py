@@ -8,16 +8,19 @@ from ..chain.decisions import likeliest_kind
 from ..chain.features import flattened
 from ..chain.setup import Arrays, Setting, Setup
 from ..judging.accuracy import Question
+from ..judging.attribution import Sign
 from ..judging.courses import kind_course
 from ..judging.findings import Figure, Findings, Published, TimeCourse
 from ..timeline import REST, Examples, around_onsets
 from ..training.crossval import Study
 from ..training.montage import inner
+from ..training.recipe import Classifier
 from ..training.task import Task
 from . import slow_lda
 from .method import Method, Variant
 from .parts import linear
 from .parts.direction_bands import BANDS_HZ, BEST_CHANNELS, DirectionFeatures, parted, prepare_eyes
+from .parts.slow_potentials import movement_weights
 
 _DECISIONS_HZ = 16.0
 _WINDOW_ENDS_S = np.arange(-28, 17) / _DECISIONS_HZ
@@ -67,7 +70,7 @@ def _tune(setup: Setup, examples: Examples) -> Arrays:
 def _train(setup: Setup, examples: Examples) -> Arrays:
     X, y = examples.labelled(_MOST_REST)
     return {
-        "when": linear.movement_lda(parted(setup, X)[0], y > REST),
+        "when": movement_weights(setup, parted(setup, X)[0], y > REST),
         **_window_classifier(setup, *examples.at(setup.arrays["window_end_s"].item())),
     }
 
@@ -148,6 +151,10 @@ def _published(task: Task) -> Published:
 DIRECTION_LDA = Method(
     name="direction-lda",
     summary="Where a reach will go, from slow potentials (0.1–1 Hz) at the 10 best channels",
+    reads=lambda settings: Sign.POTENTIAL if BANDS_HZ[str(settings["band"])][1] <= 8 else Sign.BOTH,
+    classifier=Classifier(
+        train=lambda setup, cases: _window_classifier(setup, cases.X, cases.y), scores=_directions
+    ),
     question=Question.WHICH,
     names_kinds=True,
     settings={
@@ -171,7 +178,7 @@ DIRECTION_LDA = Method(
     weights=_weights,
     paradigms=("center-out",),
     least_channels=3,
-    least_rate_hz=110.0,
+    least_rate_hz=100.0,
     takes_cues=False,
     variants=(
         *(Variant(f"{name}, {a:g}–{b:g} Hz", {"band": name}) for name, (a, b) in BANDS_HZ.items()),

@@ -9,22 +9,25 @@ from ...signals.arrays import Floats
 from ...signals.errors import InputError
 from ..chain.setup import Arrays, Setting, Settings, Setup, decision_rate
 from ..judging.accuracy import Question
+from ..judging.attribution import Sign
 from ..judging.findings import Figure, Findings
 from ..matching import Span
 from ..runs import Outline
-from ..timeline import REST, Epochs, Examples, around_onsets
+from ..timeline import REST, Cases, Epochs, Examples, around_onsets
 from ..training.crossval import Study
 from ..training.montage import Pick, inner
 from .method import Method, Variant
-from .parts import linear, potential
-from .parts.fusion_features import EDGES_S, CoursesAndPowers, courses_and_powers
+from .parts import fusion_kinds, linear, potential
+from .parts.fusion_features import EDGES_S, RHYTHM_SHRINKAGE, CoursesAndPowers, courses_and_powers
 
 _EPOCH_S = 0.3
-_PATTERN_S: Span = (0.05, 0.65)
+_PATTERN_S: Span = (-0.1, 0.5)
 _RHYTHMS_S: Span = (-0.1, 0.8)
 """Where on the scalp each sign lies is learned at its strongest, which is too late to fire."""
+_KINDS_S: Span = (-0.25, 0.25)
+_FADING_ERROR = 0.8
+"""In standard errors. Less fading than this is taken for none, and so is any rise."""
 _MOST_EXAMPLES = 2000
-_RHYTHM_SHRINKAGE = 0.5
 _GATE_BINS = 6
 _GATE_OPEN = 1.5
 """Up to this many times its usual power, the background does not lower the evidence."""
@@ -41,46 +44,72 @@ def _epochs(run: Outline, settings: Settings) -> Epochs:
     return around_onsets(run, end_s - _EPOCH_S, end_s)
 
 
-def _mean_over(examples: Examples, span_s: Span) -> Floats:
-    """(1, features): the mean of the decisions in this stretch around the onsets."""
-    timeline = examples.timeline
-    offsets_s = np.arange(*span_s, 1 / timeline.decisions_hz, dtype=np.float64)
-    rows = timeline.rows_at(offsets_s)[examples.movements]
-    rows = rows[(rows >= 0) & examples.within[rows]]
-    if len(rows) == 0:
+def _during(examples: Examples, span_s: Span, kinds: int) -> Cases:
+    cases = examples.during(span_s)
+    if not set(range(1, kinds + 1)) <= set(cases.y.tolist()):
         raise InputError(
-            "No movement has usable EEG just after its onset. Untick the channels with missing "
-            "samples, or record another run."
+            "Too few movements have usable EEG just after their onset. Untick the channels with "
+            "missing samples, or record another run."
         )
-    return timeline.features.values[rows].mean(axis=0, keepdims=True)
+    return cases.only(cases.y > REST)
 
 
-def _train(setup: Setup, examples: Examples) -> Arrays:
-    X, y = examples.labelled(_MOST_EXAMPLES)
-    if (y == REST).sum() < 2 or (y == REST).all():
+def _rest(examples: Examples) -> tuple[Floats, Floats, Cases]:
+    """Its mean, its examples about that, and the movements' examples."""
+    cases = examples.cases(_MOST_EXAMPLES)
+    rest, moving = cases.X[cases.y == REST], cases.only(cases.y > REST)
+    if len(rest) < 2 or not len(moving.y):
         raise InputError(
             "Too little usable EEG is left to learn from when some movements are held out. "
             "Record more movements, with at least 5 s of rest after each."
         )
-    centre = X[y == REST].mean(axis=0)
-    rest, rest_powers = courses_and_powers(setup, X[y == REST] - centre)
-    at_onset = courses_and_powers(setup, X[y > REST] - centre)[0].mean(axis=0)
-    at_peak = courses_and_powers(setup, _mean_over(examples, _PATTERN_S) - centre)[0][0]
-    fading = courses_and_powers(setup, _mean_over(examples, _RHYTHMS_S) - centre)[1][0]
+    return rest.mean(axis=0), rest - rest.mean(axis=0), moving
 
+
+def _when(setup: Setup, examples: Examples) -> Arrays:
+    centre, noise, moving = _rest(examples)
+
+    def means(cases: Cases) -> tuple[Floats, Floats]:
+        return courses_and_powers(setup, linear.class_means(cases.X, cases.y, setup.kinds) - centre)
+
+    rest, rest_powers = courses_and_powers(setup, noise)
+    at_onset, at_peak = means(moving)[0], means(_during(examples, _PATTERN_S, setup.kinds))[0]
     spatial, temporal = potential.whiteners(rest)
-    sources, recent = potential.sources(at_peak, spatial, temporal), temporal[:, :_GATE_BINS]
-    course = potential.course_weights(sources[0] @ at_onset, sources[0] @ rest)
-    rhythms = np.linalg.solve(linear.shrunk_to_diagonal(rest_powers, _RHYTHM_SHRINKAGE), fading)
+    filters = np.array([potential.sources(each, spatial, temporal)[0] for each in at_peak])
+    courses = []
+    for own, seen in zip(filters, at_onset, strict=True):
+        course = potential.course_weights(own @ seen, own @ rest)
+        courses.append(course / (np.std(own @ rest @ course) or 1.0))
+    sources = potential.sources(at_peak.mean(axis=0), spatial, temporal)
+    recent = temporal[:, :_GATE_BINS]
     usual = float(np.median(_background(sources, recent, rest))) or 1.0
+
+    fading = means(_during(examples, _RHYTHMS_S, setup.kinds))[1].mean(axis=0)
+    fading += _FADING_ERROR * rest_powers.std(axis=0) / np.sqrt(len(examples.movements))
+    covariance = linear.shrunk_to_diagonal(rest_powers, RHYTHM_SHRINKAGE)
+    rhythms = np.linalg.solve(covariance, fading.clip(max=0))
     # A threshold from inner folds holds for the last fit only if all give output of one size.
     return {
         "centre": centre,
         "sources": sources,
         "recent": recent / np.sqrt(usual),
-        "course": course / (np.std(sources[0] @ rest @ course) or 1.0),
+        "filters": filters,
+        "course": np.array(courses),
         "rhythms": rhythms / (np.std(rest_powers @ rhythms) or 1.0),
     }
+
+
+def _train(setup: Setup, examples: Examples) -> Arrays:
+    if setup.kinds == 1:
+        return _when(setup, examples)
+    cases = _during(examples, _KINDS_S, setup.kinds)
+    return {**_when(setup, examples), **fusion_kinds.train(setup, cases, _rest(examples)[1])}
+
+
+def _filters(arrays: Arrays) -> list[tuple[Floats, Floats]]:
+    """The spatial and the temporal filter of each kind. Format 1 has the first source's alone."""
+    spatial = arrays.get("filters", arrays["sources"][:1])
+    return list(zip(spatial, np.atleast_2d(arrays["course"]), strict=True))
 
 
 def _background(sources: Floats, recent: Floats, courses: Floats) -> Floats:
@@ -92,7 +121,7 @@ def _signs(setup: Setup, X: Floats) -> Floats:
     """(decisions, 2): the potential and the rhythms, in standard deviations of rest."""
     arrays = setup.arrays
     courses, powers = courses_and_powers(setup, X - arrays["centre"])
-    slow = np.sum(arrays["sources"][0] @ courses * arrays["course"], axis=1)
+    slow = np.max([np.sum(own @ courses * course, axis=1) for own, course in _filters(arrays)], 0)
     if setup.settings["gate"] == "on":
         background = _background(arrays["sources"], arrays["recent"], courses)
         slow /= np.maximum(background / _GATE_OPEN, 1)
@@ -100,13 +129,20 @@ def _signs(setup: Setup, X: Floats) -> Floats:
 
 
 def _tune(setup: Setup, examples: Examples) -> Arrays:
+    if setup.kinds == 1:
+        return _shares(setup, examples)
+    cases = _during(examples, _KINDS_S, setup.kinds)
+    return {**_shares(setup, examples), **fusion_kinds.tune(setup, cases, _rest(examples)[1])}
+
+
+def _shares(setup: Setup, examples: Examples) -> Arrays:
     """Stacking: an LDA of the two signs on inner folds, where neither flatters itself."""
     if setup.settings["rhythms"] == "off":
         return {"shares": np.array([1.0, 0.0])}
     signs, labels = [], []
     for training, held_out in examples.folds():
         X, y = held_out.labelled(_MOST_EXAMPLES)
-        signs.append(_signs(setup.learned(_train(setup, training)), X))
+        signs.append(_signs(setup.learned(_when(setup, training)), X))
         labels.append(y)
     held, moving = np.vstack(signs), np.concatenate(labels) > REST
     centre = held[~moving].mean(axis=0)
@@ -119,13 +155,14 @@ def _tune(setup: Setup, examples: Examples) -> Arrays:
 
 
 def _evidence(setup: Setup, X: Floats) -> Floats:
-    return np.sum(_signs(setup, X) * setup.arrays["shares"], axis=1, keepdims=True)
+    when = np.sum(_signs(setup, X) * setup.arrays["shares"], axis=1, keepdims=True)
+    return when if setup.kinds == 1 else np.hstack([when, fusion_kinds.scores(setup, X)])
 
 
 def _weights(setup: Setup, X: Floats) -> Floats:
     arrays = setup.arrays
     courses, powers = courses_and_powers(setup, X)
-    slow = arrays["sources"][0] * (courses @ arrays["course"])
+    slow = np.vstack([own * (courses @ course) for own, course in _filters(arrays)])
     rhythms = (powers * arrays["rhythms"]).reshape(len(X), len(setup.channels), -1).sum(axis=2)
     # The potential's filter has large weights that cancel, so each sign is scaled on its own.
     spreads = np.array([slow.std(axis=0), rhythms.std(axis=0)])
@@ -146,10 +183,18 @@ FUSION = Method(
     name="fusion",
     summary="The slow potential and the fading of the alpha and beta rhythms, weighed together",
     question=Question.WHEN,
+    names_kinds=True,
+    classifier=fusion_kinds.KINDS,
+    reads=lambda settings: Sign.BOTH if settings["rhythms"] == "on" else Sign.POTENTIAL,
+    without_rhythms={"rhythms": "off"},
+    dwell=1,
     settings={
         "low_hz": Setting(0.1, "high-pass edge", limits=(0.01, 1)),
         "epoch_end_s": Setting(0.2, "end of the 0.3 s it learns to fire in", limits=(-0.5, 0.5)),
         "rhythms": Setting("on", "use alpha and beta power too", ("on", "off")),
+        "baseline_s": Setting(
+            20.0, "the past that power is set against", limits=(0, 120), before=0.0
+        ),
         "gate": Setting("on", "trust the potential less during artifacts", ("on", "off")),
         "decisions_hz": decision_rate(40.0),
     },

@@ -11,12 +11,14 @@ from ...signals.arrays import Floats, Indices
 from ...signals.errors import InputError
 from ..chain.setup import Arrays, Setting, Settings, Setup, decision_rate
 from ..judging.accuracy import Question
+from ..judging.attribution import Sign
 from ..judging.findings import Figure, Findings, Published, Surface
 from ..matching import AFTER_END_S
 from ..runs import Outline
-from ..timeline import Epochs, Examples, around_onsets
+from ..timeline import Cases, Epochs, around_onsets, of_each_class
 from ..training.crossval import Study
 from ..training.montage import Pick, inner, named
+from ..training.recipe import Classifier
 from ..training.task import Task
 from .method import Method, Variant
 from .parts import linear
@@ -35,7 +37,8 @@ _R_STEP = 4
 _SEARCH_EXAMPLES = 200
 _TRAINING_EXAMPLES = 600
 _REPEATS = 20
-_PUBLISHED_FLOOR = 0.01
+_AS_PUBLISHED = (0.01, 1e-4)
+"""The floor and the ridge: only what the arithmetic needs."""
 _MOST_PUBLISHED_SAMPLES = 100_000
 
 
@@ -68,14 +71,15 @@ def _best(setup: Setup, accuracy: Floats, features: int, margin: float = 0) -> t
     return ks[accuracy[:, r].argmax()], rs[r]
 
 
-def _tune(setup: Setup, examples: Examples) -> Arrays:
+def _tune(setup: Setup, cases: Cases) -> Arrays:
     """Search k and r between the earlier and the later movements; then choose each K by BIC."""
-    X, y = examples.labelled(_TRAINING_EXAMPLES)
-    X, scale = linear.standardised(X)
+    (X, scale), y = linear.standardised(cases.X), cases.y - cases.y.min()
     halves = [
-        half.labelled(_SEARCH_EXAMPLES) for half in examples.split(examples.first_of_each_kind(0.5))
+        (half.X[rows], half.y[rows] - cases.y.min())
+        for half in next(cases.folds(2), (cases, cases.only(y < 0)))
+        for rows in [of_each_class(half.y, _SEARCH_EXAMPLES)]
     ]
-    if any(np.bincount(labels, minlength=setup.kinds + 1).min() < 2 for _, labels in halves):
+    if any(np.bincount(labels, minlength=y.max() + 1).min() < 2 for _, labels in halves):
         raise InputError(
             "There are too few movements, or too little quiet between them, to search for k and "
             "r. Record more, with at least 5 s of rest after each."
@@ -84,23 +88,31 @@ def _tune(setup: Setup, examples: Examples) -> Arrays:
     ks, rs = _grid(setup, X.shape[1])
     accuracy = (search(early, late, ks, rs) + search(late, early, ks, rs)) / 2
     # The peak of a surface from so few movements is mostly luck: allow one standard error.
-    epochs = len(np.unique(examples.timeline.epoch[examples.rows()]))
+    epochs = len(np.unique(cases.epoch))
     margin = math.sqrt(accuracy.max() * (1 - accuracy.max()) / epochs)
     k, r = _best(setup, accuracy, X.shape[1], margin)
     components = LfdaGmm(k, r).fit(X, y).components_
     return {"surface": accuracy, "chosen": np.array([k, r]), "components": np.array(components)}
 
 
-def _train(setup: Setup, examples: Examples) -> Arrays:
-    X, y = examples.labelled(_TRAINING_EXAMPLES)
-    X, scale = linear.standardised(X)
+def _train(setup: Setup, cases: Cases) -> Arrays:
+    (X, scale), y = linear.standardised(cases.X), cases.y - cases.y.min()
     k, r = setup.indices("chosen").tolist()
     return LfdaGmm(k, r, setup.indices("components").tolist()).fit(X, y).arrays_ | {"scale": scale}
 
 
-def _evidence(setup: Setup, X: Floats) -> Floats:
+def _likelihoods(setup: Setup, X: Floats) -> Floats:
     X = linear.z_scored(X, setup.arrays["scale"])
-    likelihoods = log_likelihoods(setup.arrays, setup.kinds + 1, X)
+    return log_likelihoods(setup.arrays, len(setup.arrays["components"]), X)
+
+
+def _scores(setup: Setup, X: Floats) -> Floats:
+    likelihoods = _likelihoods(setup, X)
+    return np.arcsinh(likelihoods - likelihoods.mean(axis=1, keepdims=True))
+
+
+def _evidence(setup: Setup, X: Floats) -> Floats:
+    likelihoods = _likelihoods(setup, X)
     kinds = likelihoods[:, 1:]
     columns = [np.asarray(scipy.special.logsumexp(kinds, axis=1)) - likelihoods[:, 0]]
     if setup.kinds > 1:
@@ -165,9 +177,9 @@ def _published(task: Task) -> Published:
     ks, rs = _grid(setup, X.shape[1])
     half = min(_SEARCH_EXAMPLES, least // 6)
     tuning = np.array([pool[: 2 * half] for pool in pools])
-    accuracy = search(both(tuning[:, :half]), both(tuning[:, half:]), ks, rs, _PUBLISHED_FLOOR)
+    accuracy = search(both(tuning[:, :half]), both(tuning[:, half:]), ks, rs, *_AS_PUBLISHED)
     k, r = _best(setup, accuracy, X.shape[1])
-    model = LfdaGmm(k, r, floor=_PUBLISHED_FLOOR).fit(*both(tuning[:, :half]))
+    model = LfdaGmm(k, r, None, *_AS_PUBLISHED).fit(*both(tuning[:, :half]))
     model.components = model.components_
 
     def scored(size: int, repeats: int) -> float:
@@ -212,6 +224,8 @@ def _settings(
 LFDA_GMM = Method(
     name="lfda-gmm",
     summary="Delta waves (below 4 Hz) in the 1.5 s before a movement: rest, or which movement",
+    reads=lambda settings: Sign.POTENTIAL,
+    classifier=Classifier(tune=_tune, train=_train, scores=_scores, settings={"asr": "off"}),
     question=Question.STATE,
     names_kinds=True,
     settings=_settings(200.0, 4.0, "on", "before", 250.0),
@@ -220,8 +234,8 @@ LFDA_GMM = Method(
     span_s=lambda settings: LAGS / float(settings["rate_hz"]),
     epochs=_epochs,
     prepare=prepare_asr,
-    tune=_tune,
-    train=_train,
+    tune=lambda setup, examples: _tune(setup, examples.cases(_TRAINING_EXAMPLES)),
+    train=lambda setup, examples: _train(setup, examples.cases(_TRAINING_EXAMPLES)),
     evidence=_evidence,
     weights=_weights,
     paradigms=("sit-stand-cued", "sit-stand-self-paced"),

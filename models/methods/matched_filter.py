@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 import scipy
 
-from ...signals.arrays import Floats
+from ...signals.arrays import Floats, Mask
 from ..chain.setup import Arrays, Setting, Setup
 from ..judging.accuracy import Question
+from ..judging.attribution import Sign
 from ..judging.findings import Figure, Findings
 from ..timeline import REST, Examples
 from ..training.crossval import Study
@@ -46,6 +47,19 @@ def _chosen(setup: Setup) -> str:
     return mrcp.SPATIAL_FILTERS[setup.indices("filter").item()]
 
 
+def _learn_class(setup: Setup, X: Floats, own: Mask) -> Arrays:
+    """The template is what the class has beyond the others, and `best` is what fits it best."""
+    epochs = mrcp.by_channel(setup, X - X[~own].mean(axis=0))
+    name = setup.settings["spatial"]
+    names = [
+        n for n in mrcp.SPATIAL_FILTERS if name in (n, _BEST) and not mrcp.unfit(n, setup.channels)
+    ]
+    tried = [mrcp.template_of(setup, n, epochs[own], epochs[~own], epochs) for n in names]
+    outputs = [_evidence(setup.learned(each), X)[:, 0] for each in tried]
+    best = int(np.argmax([output[own].mean() - output[~own].mean() for output in outputs]))
+    return {**tried[best], "middle": (outputs[best][own].mean() + outputs[best][~own].mean()) / 2}
+
+
 def _findings(study: Study) -> Findings:
     name = _chosen(study.final.readout.setup)
     return Findings((Figure("spatial", "Spatial filter", name, name),))
@@ -54,6 +68,10 @@ def _findings(study: Study) -> Findings:
 MATCHED_FILTER = Method(
     name="matched-filter",
     summary="Compares the slow potential (0.05–3 Hz) with its average shape around a movement",
+    reads=lambda settings: Sign.POTENTIAL,
+    classifier=mrcp.each_against_the_others(
+        _learn_class, lambda setup, X: _evidence(setup, X) - setup.arrays["middle"]
+    ),
     question=Question.WHEN,
     settings={
         **mrcp.SETTINGS,

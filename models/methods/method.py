@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ..chain.setup import Settings
 from ..judging.findings import Findings, Published
 from ..training.crossval import Study
-from ..training.recipe import Recipe
+from ..training.recipe import Classifier, Recipe
 from ..training.task import Task
 
 
@@ -21,8 +21,9 @@ class Variant:
 @dataclass(frozen=True, kw_only=True)
 class Method(Recipe):
     summary: str
+    classifier: Classifier
     paradigms: tuple[str | None, ...] = ()
-    """Those in which `auto` tries it; None stands for an imported recording."""
+    """Those in which it is compared with the others; None stands for an imported recording."""
     variants: tuple[Variant, ...] = ()
     findings: Callable[[Study], Findings] | None = None
     published: Callable[[Task], Published] | None = None

@@ -46,11 +46,23 @@ def _tune(setup: Setup, examples: Examples) -> Arrays:
 
 
 def _train(setup: Setup, examples: Examples) -> Arrays:
+    X, y = examples.labelled(_MOST_EXAMPLES)
+    return _svm(setup, X, y > REST)
+
+
+def _learn_class(setup: Setup, X: Floats, own: Mask) -> Arrays:
+    epochs, name = mrcp.by_channel(setup, X), str(setup.settings["spatial"])
+    spatial = {
+        "spatial": mrcp.template_of(setup, name, epochs[own], epochs[~own], epochs)["spatial"]
+    }
+    return {**spatial, **_svm(setup.learned(spatial), X, own)}
+
+
+def _svm(setup: Setup, X: Floats, positive: Mask) -> Arrays:
     from sklearn.svm import LinearSVC
 
-    X, y = examples.labelled(_MOST_EXAMPLES)
     shapes, scale = linear.standardised(_shapes(setup, X))
-    svm = LinearSVC(class_weight="balanced", dual=False).fit(shapes, y > REST)  # pyright: ignore[reportArgumentType]
+    svm = LinearSVC(class_weight="balanced", dual=False).fit(shapes, positive)  # pyright: ignore[reportArgumentType]
     return {"scale": scale, "weights": linear.packed(svm.coef_, svm.intercept_)}
 
 
@@ -64,6 +76,7 @@ MRCP_SVM = replace(
     name="mrcp-svm",
     summary="The size and slopes of the slow potential in its clearest component, with an SVM",
     settings=mrcp.SETTINGS,
+    classifier=mrcp.each_against_the_others(_learn_class, _evidence),
     tune=_tune,
     tunes_on_few=True,
     findings=None,

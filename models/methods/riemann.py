@@ -11,8 +11,10 @@ from ...signals.streaming import Resampler, Windows
 from ..chain.features import flattened
 from ..chain.setup import Arrays, Setting, Settings, Setup, decision_rate
 from ..judging.accuracy import Question
-from ..timeline import REST, Examples, around_onsets, thinned
+from ..judging.attribution import Sign
+from ..timeline import REST, Cases, around_onsets, thinned
 from ..training.montage import NINE, Pick, inner, named
+from ..training.recipe import Classifier
 from .method import Method
 from .parts import linear
 
@@ -73,20 +75,27 @@ def _tangent(setup: Setup, X: Floats) -> Floats:
     return np.hstack(list(map(tangent_space, _matrices(setup, X), setup.arrays["centres"])))
 
 
-def _train(setup: Setup, examples: Examples) -> Arrays:
+def _centres(setup: Setup, X: Floats) -> Arrays:
     from pyriemann.geometry.mean import mean_riemann
 
-    X, y = examples.labelled(_MOST_EXAMPLES)
     with warnings.catch_warnings():
         # Any point near the middle serves as the centre.
         warnings.filterwarnings("ignore", "Convergence not reached")
         bands = _matrices(setup, thinned(X, _MOST_FOR_THE_MEAN))
-        centres = {"centres": np.array([mean_riemann(b, tol=1e-3, maxiter=10) for b in bands])}
-    vectors = _tangent(setup.learned(centres), X)
-    columns = [_logistic(vectors, y > REST)]
+        return {"centres": np.array([mean_riemann(b, tol=1e-3, maxiter=10) for b in bands])}
+
+
+def _train(setup: Setup, cases: Cases) -> Arrays:
+    centres, y = _centres(setup, cases.X), cases.y
+    vectors = _tangent(setup.learned(centres), cases.X)
+    columns = [_logistic(vectors, y > REST)] if REST in y else []
     if setup.kinds > 1:
         columns.append(linear.one_per_class(_logistic(vectors[y > REST], y[y > REST])))
-    return centres | {"weights": np.hstack(columns)}
+    return {**centres, "weights": np.hstack(columns)}
+
+
+def _evidence(setup: Setup, X: Floats) -> Floats:
+    return linear.apply(setup.arrays["weights"], _tangent(setup, X))
 
 
 def _logistic(X: Floats, y: np.ndarray) -> Floats:
@@ -105,6 +114,8 @@ def _weights(setup: Setup, X: Floats) -> Floats:
 RIEMANN = Method(
     name="riemann",
     summary="How the alpha and beta rhythms over the motor cortex fade, from their covariances",
+    reads=lambda settings: Sign.RHYTHMS,
+    classifier=Classifier(train=_train, scores=_evidence),
     question=Question.WHEN,
     settings={
         "window_s": Setting(1.0, "length of each covariance's window", limits=(0.25, 10)),
@@ -116,8 +127,8 @@ RIEMANN = Method(
     span_s=lambda settings: float(settings["window_s"]),
     settle_s=1.5,
     epochs=lambda run, settings: around_onsets(run, -0.3, 0.3),
-    train=_train,
-    evidence=lambda setup, X: linear.apply(setup.arrays["weights"], _tangent(setup, X)),
+    train=lambda setup, examples: _train(setup, examples.cases(_MOST_EXAMPLES)),
+    evidence=_evidence,
     weights=_weights,
     paradigms=(None, "dorsiflexion", "sit-stand-cued", "sit-stand-self-paced", "reach"),
     least_channels=2,

@@ -5,11 +5,13 @@ import numpy as np
 from ...signals.arrays import Floats
 from ..chain.setup import Arrays, Setting, Setup, decision_rate
 from ..judging.accuracy import Question
-from ..timeline import REST, Examples, around_onsets
+from ..judging.attribution import Sign
+from ..timeline import REST, Cases, around_onsets
 from ..training.montage import Pick
+from ..training.recipe import Classifier
 from .method import Method
 from .parts import linear
-from .parts.slow_potentials import SlowPotentials
+from .parts.slow_potentials import SlowPotentials, movement_weights
 
 MOST_EXAMPLES = 6000
 SETTINGS = {
@@ -21,12 +23,16 @@ SETTINGS = {
 }
 
 
-def _train(setup: Setup, examples: Examples) -> Arrays:
-    X, y = examples.labelled(MOST_EXAMPLES)
-    columns = [linear.movement_lda(X, y > REST)]
+def _train(setup: Setup, cases: Cases) -> Arrays:
+    X, y = cases.X, cases.y
+    columns = [movement_weights(setup, X, y > REST)] if REST in y else []
     if setup.kinds > 1:
         columns.append(linear.kind_lda(X[y > REST], y[y > REST], setup.kinds))
     return {"weights": np.hstack(columns)}
+
+
+def _evidence(setup: Setup, X: Floats) -> Floats:
+    return linear.apply(setup.arrays["weights"], X)
 
 
 def _weights(setup: Setup, X: Floats) -> Floats:
@@ -37,14 +43,17 @@ def _weights(setup: Setup, X: Floats) -> Floats:
 SLOW_LDA = Method(
     name="slow-lda",
     summary="Slow brain potentials (0.05–3 Hz) over the last 1.4 s, with a linear classifier",
+    reads=lambda settings: Sign.POTENTIAL,
+    classifier=Classifier(train=_train, scores=_evidence),
     question=Question.WHEN,
     settings=SETTINGS,
     channels=lambda available, settings: Pick(tuple(available)),
     features=SlowPotentials,
     span_s=lambda settings: (float(settings["lags"]) - 1) * float(settings["lag_step_s"]),
-    epochs=lambda run, settings: around_onsets(run, -0.3, 0.0),
-    train=_train,
-    evidence=lambda setup, X: linear.apply(setup.arrays["weights"], X),
+    epochs=lambda run, settings: around_onsets(run, -0.1, 0.2),
+    train=lambda setup, examples: _train(setup, examples.cases(MOST_EXAMPLES)),
+    evidence=_evidence,
+    dwell=1,
     weights=_weights,
     paradigms=(None, "dorsiflexion", "sit-stand-cued", "sit-stand-self-paced", "reach"),
 )

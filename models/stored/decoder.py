@@ -24,10 +24,11 @@ from ..chain.trigger import TriggerRule
 from ..judging.scoring import Score
 from ..matching import Span
 from ..methods import find_method
+from ..training.cleaning import REMOVED, cleaned
 from ..training.recipe import Recipe
 from .signature import Bands, Signature
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _RATE_TOLERANCE = 0.001
 _TRIAL_S, _TRIAL_PIECES = 0.3, 10
 
@@ -123,8 +124,9 @@ class Decoder:
         return float(self.settings["decisions_hz"])
 
     def recipe(self) -> Recipe:
-        """Its method, with the gains that it was adapted with."""
-        method = find_method(self.method)
+        """Its method, after the gains that it was adapted with and any cleaning."""
+        method: Recipe = find_method(self.method)
+        method = cleaned(method) if REMOVED in self.arrays else method
         if not self.gains:
             return method
         return replace(method, features=partial(_Scaled, method.features, self.gains))
@@ -182,18 +184,27 @@ def load_decoder(path: Path) -> Decoder:
     except ValueError as error:
         raise InputError(f'The decoder file "{path}" is beyond a limit: {error}.') from error
     try:
+        _check_score(decoder.score)
+        decoder = _brought_up(decoder, method)
         if method.resolved(decoder.settings) != decoder.settings:
             raise ValueError("a setting is missing")
         if decoder.rate_hz < method.least_rate_hz:
             raise ValueError(f"{method.name} cannot work at {decoder.rate_hz:g} Hz")
         _check_parts(decoder)
-        _check_score(decoder.score)
         _try_out(decoder)
     except (InputError, LookupError, TypeError, ValueError, ArithmeticError, MemoryError) as error:
         raise InputError(
             f'The decoder file "{path}" is damaged: its parts do not fit together ({error}).'
         ) from error
     return decoder
+
+
+def _brought_up(decoder: Decoder, method: Recipe) -> Decoder:
+    """A decoder of format 1 decides as it did, but its late triggers now count in its verdict."""
+    if decoder.score.rest_minutes is not None:
+        return decoder
+    later = {name: s.before for name, s in method.settings.items() if s.before is not None}
+    return replace(decoder, settings=later | decoder.settings, score=decoder.score.judged())
 
 
 def _check_size(decoder: Decoder) -> None:
@@ -207,7 +218,11 @@ def _check_size(decoder: Decoder) -> None:
         ("dimensions in an array", max(map(len, shapes), default=0), limits.MAX_ARRAY_DIMENSIONS),
         ("values along an array", max(sides, default=0), limits.MAX_ARRAY_SIDE),
         ("decisions in its trigger rule", decoder.rule.dwell, limits.MAX_RULE_DECISIONS),
-        ("decisions in its trigger rule", decoder.rule.refractory, limits.MAX_RULE_DECISIONS),
+        (
+            "decisions in its trigger rule",
+            max(decoder.rule.refractory, decoder.rule.hold),
+            limits.MAX_RULE_DECISIONS,
+        ),
     ]:
         if count > most:
             raise ValueError(f"it has {count} {what}, and the limit is {most}")
@@ -239,6 +254,8 @@ def _check_score(score: Score) -> None:
         raise ValueError("its score is of no movements")
     if not (0 <= score.hits <= score.movements and 0 <= score.false < most):
         raise ValueError("its score has impossible counts")
+    if (shown := score.source.activation) and not shown.whole:
+        raise ValueError("its activation pattern is incomplete")
 
 
 def _try_out(decoder: Decoder) -> None:

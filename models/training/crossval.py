@@ -1,6 +1,6 @@
 """Fitting on some movements and predicting others, whole movements at a time and in time order."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,16 +8,17 @@ import scipy
 
 from ...signals.arrays import Floats, Indices
 from ...signals.errors import InputError
-from ..chain.decisions import Readout, Scaling, evidence_of, likeliest_kind, moving
+from ..chain.decisions import Readout, Scaling, evidence_of, moving
 from ..chain.setup import Setup
-from ..judging.accuracy import Question, Votes, accuracy, class_names
-from ..judging.scoring import Criterion, Score, ScoredRun, Triggers, matched, score
+from ..judging.scoring import Criterion, Score, ScoredRun
+from ..judging.trace import Trace
 from ..timeline import FOLDS, REST, Examples, Timeline, in_folds
 from .task import Task
 
 STEPS = (FOLDS + 1) ** 2
 """How many classifiers one study trains."""
-_THRESHOLD_CANDIDATES = 400
+_THRESHOLD_CANDIDATES = 60
+_AROUND_BUDGET = np.geomspace(0.6, 1 / 0.6, 5)
 _MIN_REST_S = 5.0
 _LEAST_SLOPE = 1e-3
 """With no effect the best slope may be zero or negative; the evidence still keeps its order."""
@@ -27,8 +28,6 @@ _LEAST_SLOPE = 1e-3
 class Fitted:
     readout: Readout
     threshold: float
-    merit: float
-    """The hit rate or balanced accuracy on folds of its own training data."""
 
 
 @dataclass(frozen=True)
@@ -36,14 +35,6 @@ class Fold:
     training: Examples
     held_out: Examples
     fitted: Fitted
-
-
-@dataclass(frozen=True)
-class Part:
-    """What the decoder of one fold did on its held-out stretch."""
-
-    triggers: list[Triggers]
-    votes: Votes
 
 
 @dataclass(frozen=True)
@@ -57,8 +48,8 @@ class Study:
     probabilities: Floats
     """Held out: (classes, decisions)."""
 
-    def on_one_threshold(self) -> Floats:
-        """The probabilities, with each fold's odds scaled so that its threshold is the final one.
+    def trace(self) -> Trace:
+        """With each fold's odds scaled so that its threshold is the final one.
 
         Moving that threshold then moves each fold's alike, starting from the score itself.
         """
@@ -66,25 +57,17 @@ class Study:
         for fold in self.folds:
             own, final = np.clip([fold.fitted.threshold, self.final.threshold], 1e-12, 1 - 1e-12)
             scaled[1:, fold.held_out.within] *= final / (1 - final) * (1 - own) / own
-        return scaled / scaled.sum(axis=0)
+        return self._trace(scaled / scaled.sum(axis=0))
 
-    def parts(self, question: Question) -> list[Part]:
+    def scored(self, criterion: Criterion) -> tuple[Score, list[ScoredRun]]:
         thresholds = np.ones(len(self.timeline.run))
         for fold in self.folds:
             thresholds[fold.held_out.within] = fold.fitted.threshold
-        fired = self.timeline.fire(moving(self.probabilities) > thresholds)
-        return [
-            Part(
-                triggers_at(
-                    self.timeline,
-                    fired[fold.held_out.within[fired]],
-                    self.probabilities,
-                    self.task.classes,
-                ),
-                Votes.of(question, fold.held_out, self.probabilities),
-            )
-            for fold in self.folds
-        ]
+        return self._trace(self.probabilities).scored(thresholds, criterion, self.task.question)
+
+    def _trace(self, probabilities: Floats) -> Trace:
+        folds = [fold.held_out.within for fold in self.folds]
+        return Trace.of(self.timeline, probabilities, self.task.classes, folds)
 
 
 def study(task: Task, step: Callable[[], None] = lambda: None) -> Study:
@@ -136,8 +119,7 @@ def fit(
     probabilities = scaling.probabilities(evidence)
     most_false = task.false_budget_per_minute * examples.within.sum() / timeline.decisions_hz / 60
     threshold = _threshold(timeline, moving(probabilities), most_false)
-    merit = _merit(task.question, examples, probabilities, threshold)
-    return Fitted(Readout(method, trained(examples), scaling), threshold, merit)
+    return Fitted(Readout(method, trained(examples), scaling), threshold)
 
 
 def fit_scaling(evidence: Floats, label: Indices) -> Scaling:
@@ -151,40 +133,21 @@ def fit_scaling(evidence: Floats, label: Indices) -> Scaling:
         slope, intercept = _LEAST_SLOPE, -_LEAST_SLOPE * float(evidence[:, 0].mean()) / spread
     if evidence.shape[1] == 1:
         return Scaling(slope / spread, intercept)
+    moved = label > REST
+    return Scaling(slope / spread, intercept, softmax_slope(evidence[moved, 1:], label[moved] - 1))
 
-    kind, scores = label[label > REST] - 1, evidence[label > REST, 1:]
-    kind_spread = float(scores.std(axis=1).mean()) or 1.0
 
-    def loss(kind_slope: float) -> float:
-        right = scipy.special.log_softmax(kind_slope * scores / kind_spread, axis=1)[
-            np.arange(len(kind)), kind
-        ]
+def softmax_slope(scores: Floats, kind: Indices) -> float:
+    """What turns held-out (examples, kinds) scores into log probabilities; kinds count from 0."""
+    spread = float(scores.std(axis=1).mean()) or 1.0
+
+    def loss(slope: float) -> float:
+        logs = scipy.special.log_softmax(slope * scores / spread, axis=1)
+        right = logs[np.arange(len(kind)), kind]
         return -float(np.average(right, weights=1 / np.bincount(kind)[kind]))
 
     best = scipy.optimize.minimize_scalar(loss, bounds=(_LEAST_SLOPE, 5), method="bounded")
-    return Scaling(slope / spread, intercept, float(best["x"]) / kind_spread)  # pyright: ignore[reportIndexIssue]
-
-
-def triggers_at(
-    timeline: Timeline, fired: Indices, probabilities: Floats, classes: Sequence[str]
-) -> list[Triggers]:
-    kinds = likeliest_kind(probabilities[:, fired])
-    return [
-        Triggers(times, tuple(classes[int(kind)] for kind in kinds[timeline.run[fired] == index]))
-        for index, times in enumerate(timeline.per_run(fired))
-    ]
-
-
-def score_parts(
-    task: Task, parts: Sequence[Part], criterion: Criterion
-) -> tuple[Score, list[ScoredRun]]:
-    triggers = [
-        Triggers(np.concatenate([t.times for t in run]), sum((t.labels for t in run), ()))
-        for run in zip(*(part.triggers for part in parts), strict=True)
-    ]
-    votes = Votes.joined([part.votes for part in parts])
-    classified = accuracy(votes, class_names(task.question, task.classes))
-    return score(task.outlines, triggers, criterion, task.question, classified)
+    return float(best["x"]) / spread  # pyright: ignore[reportIndexIssue]
 
 
 def check_examples(task: Task, examples: Examples) -> None:
@@ -210,23 +173,16 @@ def check_examples(task: Task, examples: Examples) -> None:
 
 
 def _threshold(timeline: Timeline, probability: Floats, most_false: float) -> float:
-    """Come down from the top, and stop before the false triggers exceed the budget."""
-    resting = probability[timeline.resting & ~np.isnan(probability)]
+    """Where the false triggers reach the budget.
+
+    A calibration has only a handful of them, so the thresholds for somewhat fewer and somewhat
+    more are averaged in.
+    """
+    odds = scipy.special.logit(probability.clip(1e-15, 1 - 1e-15))
+    resting = odds[timeline.resting & ~np.isnan(odds)]
     candidates = np.quantile(resting, 1 - np.geomspace(1e-5, 0.5, _THRESHOLD_CANDIDATES))
-    threshold = float(resting.max())
-    for candidate in candidates:
-        if timeline.resting[timeline.fire(probability > candidate)].sum() > most_false:
-            break
-        threshold = float(candidate)
-    return min(threshold, 1.0)
-
-
-def _merit(
-    question: Question, examples: Examples, probabilities: Floats, threshold: float
-) -> float:
-    if question != Question.WHEN:
-        return float(Votes.of(question, examples, probabilities).balanced())
-    timeline = examples.timeline
-    triggers = timeline.per_run(timeline.fire(moving(probabilities) > threshold))
-    hits = sum(len(matches.hit_latencies_s) for matches in map(matched, timeline.runs, triggers))
-    return hits / len(examples.movements)
+    counts = [timeline.resting[timeline.fire(odds > each)].sum() for each in candidates]
+    # Rising strictly, as interpolation needs.
+    rising = np.log(np.maximum.accumulate(counts) + 0.5) + 1e-6 * np.arange(len(counts))
+    found = np.interp(np.log(most_false * _AROUND_BUDGET), rising, candidates)
+    return float(scipy.special.expit(found.mean()))

@@ -45,6 +45,6 @@ def _unplaced(available: Sequence[str]) -> Pick:
     used = tuple(available[:_MOST_UNPLACED])
     note = (
         f"No channel has a 10-10 name, so the first {counted(len(used), 'channel')} went in, "
-        "wherever they lie. Name the channels in Set up."
+        "wherever they lie. Name the channels with Mend, in Review."
     )
     return Pick(used, (note,))

@@ -8,8 +8,9 @@ from ...signals.errors import InputError, listed
 from ..chain.decisions import Reader
 from ..chain.setup import Arrays, Setting, Settings, Setup
 from ..judging.accuracy import Question
+from ..judging.attribution import Sign
 from ..runs import LabelledRun, Outline
-from ..timeline import Allowed, Epochs, Examples
+from ..timeline import Allowed, Cases, Epochs, Examples
 from .montage import Pick
 
 
@@ -20,6 +21,18 @@ class Front:
     arrays: Arrays = field(default_factory=dict)
     seen: Mapping[int, Times] = field(default_factory=dict)
     """By run index, the times that it learned from. A fold that hides none of them can use it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Classifier:
+    """How a method tells classes apart, which count from 1. On epochs, it is all of the method."""
+
+    tune: Callable[[Setup, Cases], Arrays] | None = None
+    train: Callable[[Setup, Cases], Arrays]
+    scores: Callable[[Setup, Floats], Floats]
+    """(decisions, classes)"""
+    settings: Settings = field(default_factory=dict)
+    """They switch off what needs a continuous recording."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +56,10 @@ class Recipe(Reader):
     train: Callable[[Setup, Examples], Arrays]
     weights: Callable[[Setup, Floats], Floats]
     """Given features, how much each channel counts."""
+    reads: Callable[[Settings], Sign]
+    without_rhythms: Settings | None = None
+    """The settings with which it reads only the potential, if it reads both."""
+    dwell: int = 2
     least_channels: int = 1
     least_rate_hz: float = 50.0
     names_kinds: bool = False

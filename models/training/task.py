@@ -12,8 +12,9 @@ from ...signals.arrays import Indices, Mask, Times
 from ...signals.errors import InputError, counted, listed
 from ..chain.features import FeatureStream
 from ..chain.setup import Settings, Setup
+from ..chain.trigger import TriggerRule
 from ..judging.accuracy import Question
-from ..matching import Span
+from ..matching import AFTER_END_S, EARLIEST_S, LATEST_S, Span
 from ..runs import LabelledRun, Outline
 from ..timeline import Epochs, Timeline, around_onsets, owners
 from .recipe import Front, Recipe
@@ -33,6 +34,7 @@ class Task:
     """Rest first."""
     question: Question
     settle_s: float
+    rule: TriggerRule
     false_budget_per_minute: float
     notes: tuple[str, ...] = ()
 
@@ -51,21 +53,29 @@ class Task:
             changes = {method.window_setting: window_s[1] - window_s[0], **changes}
         settings = method.resolved(changes)
         pick = method.channels(available, settings)
-        _check_suits(method, runs, len(pick.channels), window_s)
+        check_signal(method, len(pick.channels), runs[0].rate_hz)
+        if window_s and not method.takes_cues:
+            raise InputError(
+                f"{method.name} needs the onset of each movement, which a window around cues does "
+                "not give. Take the onsets from EMG, or choose riemann."
+            )
         kinds, notes = _kinds(method, runs, window_s)
         question = method.question
         if window_s:
             only_kinds = len(kinds) > 1 and not any(run.rests for run in runs)
             which = only_kinds or question == Question.WHICH
             question = Question.WHICH if which else Question.STATE
+        setup = Setup(settings, pick.channels, runs[0].rate_hz, len(kinds))
+        outlines = tuple(run.outline(window_s) for run in runs)
         return cls(
             method,
-            Setup(settings, pick.channels, runs[0].rate_hz, len(kinds)),
+            setup,
             tuple(runs),
-            tuple(run.outline(window_s) for run in runs),
+            outlines,
             ("rest", *kinds),
             question,
             max(method.settle_s, method.span_s(settings) + _WINDOW_SETTLE_S),
+            TriggerRule.of(setup.decisions_hz, method.dwell, _hold_s(outlines)),
             false_budget_per_minute,
             (*pick.notes, *notes),
         )
@@ -102,6 +112,7 @@ class Task:
             [self._epochs(run) for run in self.outlines],
             self.classes[1:],
             setup.decisions_hz,
+            self.rule,
             self.purge_s,
         )
 
@@ -123,23 +134,27 @@ class Task:
         return Epochs(epochs.moving, [(t + start, t + stop) for t in run.rests], marked_rest=True)
 
 
-def _check_suits(
-    method: Recipe, runs: Sequence[LabelledRun], channels: int, window_s: Span | None
-) -> None:
+def _hold_s(runs: Sequence[Outline]) -> float:
+    """Until a trigger would no longer be late, unless the next movement may come before then.
+
+    It is the protocol's pace, to the half second, and owes nothing to the EEG.
+    """
+    length_s = np.median([m.end - m.onset for run in runs for m in run.movements])
+    steps_s = np.concatenate([np.diff(run.onsets) for run in runs])
+    room_s = np.quantile(steps_s, 0.1) - LATEST_S + EARLIEST_S if len(steps_s) else np.inf
+    return max(0.0, round(2 * min(length_s + AFTER_END_S + LATEST_S, room_s)) / 2)
+
+
+def check_signal(method: Recipe, channels: int, rate_hz: float) -> None:
     if channels < method.least_channels:
         raise InputError(
             f"{method.name} needs {counted(method.least_channels, 'channel')} over the part of the "
             f"scalp that it uses, and there are {channels}. Choose slow-lda, which takes any."
         )
-    if runs[0].rate_hz < method.least_rate_hz:
+    if rate_hz < method.least_rate_hz:
         raise InputError(
             f"{method.name} needs EEG at {method.least_rate_hz:g} Hz or more, and this is at "
-            f"{runs[0].rate_hz:g} Hz. Record at a higher rate."
-        )
-    if window_s and not method.takes_cues:
-        raise InputError(
-            f"{method.name} needs the onset of each movement, which a window around cues does "
-            "not give. Take the onsets from EMG, or choose riemann."
+            f"{rate_hz:g} Hz. Record at a higher rate."
         )
 
 

@@ -11,7 +11,7 @@ from premotor.models.evaluation import with_threshold
 from premotor.models.judging import plain_words
 from premotor.models.judging.accuracy import Question
 from premotor.models.judging.scoring import Verdict
-from premotor.models.methods import METHODS, SLOW_LDA
+from premotor.models.methods import METHODS
 from premotor.models.options import Options, checked
 from premotor.models.training import screening
 from premotor.models.training.crossval import fit, study
@@ -35,7 +35,7 @@ def test_nothing_is_learned_from_held_out_eeg_or_labels(name, fewer_fits):
 
     def learned(run):
         quick = (("search_to", 16),) if "lfda" in name else ()
-        task = checked([run], Options(name, settings=quick)).tasks()[0]
+        task = checked([run], Options(name, settings=quick)).task()
         setup = task.setup.learned(task.front(task.movements[10:]).arrays)
         fitted = fit(task, setup, task.timeline(setup).everything().split(task.movements[10:])[0])
         return fitted.threshold, fitted.readout.scaling, dict(fitted.readout.setup.arrays)
@@ -51,7 +51,7 @@ def test_each_fold_gets_an_asr_that_has_not_seen_it(monkeypatch):
         return AsrModel(np.eye(9), np.full((9, 9), 1e6 + eeg.mean()), np.ones((2, 1)) * [1, 0])
 
     monkeypatch.setattr("premotor.models.methods.parts.delta_band.calibrate_asr", noting)
-    task = checked([make_run(15)], Options("lfda-gmm")).tasks()[0]
+    task = checked([make_run(15)], Options("lfda-gmm")).task()
     task = replace(task, method=replace(task.method, tune=lambda setup, examples: ONE_GAUSSIAN))
     folds = study(task).folds
     used = [fold.fitted.readout.setup.arrays["thresholds"][0, 0] for fold in folds]
@@ -59,22 +59,28 @@ def test_each_fold_gets_an_asr_that_has_not_seen_it(monkeypatch):
     assert used[0] != used[-1]
 
 
-def test_auto_scores_the_choice_and_not_the_luckiest(monkeypatch):
-    """The effect moves from P3 to C3, so holding a part out favours the wrong one for it."""
+def test_a_comparison_changes_nothing_and_each_row_is_its_own_decoders(run, fewer_fits):
+    with fewer_fits():
+        alone, compared = (calibrate([run], Options(compare=c), "", "") for c in (False, True))
+    assert compared.score == alone.score == alone.decoder.score == compared.comparison[0].score
+    assert (compared.decoder.method, compared.decoder.arrays) == ("fusion", alone.decoder.arrays)
+    assert [row.recommended for row in compared.comparison] == [True] + [False] * 4
+    for row, other in zip(compared.comparison[1:], compared.others, strict=True):
+        assert (row.name, row.score) == (other.decoder.method, other.decoder.score)
+        assert "picked from 5 decoders" in plain_words.advice(other.decoder.score)
 
-    def only(channel):
-        pick = SLOW_LDA.channels([channel], {})
-        return replace(SLOW_LDA, name=channel, channels=lambda available, settings: pick)
 
-    monkeypatch.setattr("premotor.models.options.METHODS", {n: only(n) for n in ("P3", "C3")})
-    run = make_run(20, effect=0)
-    for index, movement in enumerate(run.movements):
-        row = {0: 6, 1: 6, 2: 3, 3: 3, 4: 3}[index // 4]
-        run.eeg[row] -= 20 * np.exp(-0.5 * ((run.times - movement.onset) / 0.4) ** 2)
-    evaluation = calibrate([run], Options(), "", "")
-    assert evaluation.decoder.method == "C3"
-    assert evaluation.score.hits < max(row.score.hits for row in evaluation.comparison) - 5
-    assert evaluation.score.verdict == Verdict.CHANCE
+def test_a_decoder_that_misses_the_criterion_is_not_recommended_over_one_that_meets_it(fewer_fits):
+    """The potential lies on a channel that fusion does not take."""
+    run = make_run(effect=0)
+    shape = sum(np.exp(-0.5 * ((run.times - m.onset) / 0.4) ** 2) for m in run.movements)
+    run = replace(
+        run, channels=("C5", *run.channels[1:]), eeg=run.eeg - np.eye(9)[:, :1] * 20 * shape
+    )
+    with fewer_fits():
+        evaluation = calibrate([run], Options(compare=True), "", "")
+    assert evaluation.score.verdict != Verdict.USABLE
+    assert not any(row.recommended for row in evaluation.comparison)
 
 
 def test_another_threshold_gives_its_operating_point_and_is_called_optimistic(calibrated):
@@ -160,7 +166,7 @@ def test_a_noisy_channel_a_jolt_and_a_dropout_are_proposed(run):
         (Options(settings=(("asr", "off"),)), "Name the decoder"),
         (Options(window_s=(2.0, 1.0)), "The window must stop"),
         (Options("matched-filter", window_s=(0.5, 2.5)), "needs the onset"),
-        (Options("direction-lda"), "110 Hz or more"),
+        (Options("direction-lda"), "two kinds of movement"),
         (Options("lfda-gmm", settings=(("region", "midline"),)), "needs 2 channels"),
     ],
 )
@@ -176,7 +182,7 @@ def test_options_that_cannot_work_are_refused_with_the_way_out(run, options, cau
 )
 def test_the_variants_features_do_not_depend_on_chunking(name, variant):
     run = make_run(10, rate_hz=128.0, kinds=("left", "right"))
-    task = checked([run], Options(name, settings=tuple(variant.settings.items()))).tasks()[0]
+    task = checked([run], Options(name, settings=tuple(variant.settings.items()))).task()
     setup = task.setup.learned(task.front(task.movements[:0]).arrays)
     eeg, step = run.eeg[:, :600], task.method.features(setup)
     pieces = [step.push(piece)[1] for piece in np.array_split(eeg, 47, axis=1)]

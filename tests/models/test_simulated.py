@@ -46,15 +46,15 @@ def _quick(fewer_fits):
         yield
 
 
-def calibrated(runs, method, settings=()):
-    evaluation = calibrate(runs, Options(method, settings=settings), "", "")
+def calibrated(runs, method, settings=(), compare=False):
+    evaluation = calibrate(runs, Options(method, settings=settings, compare=compare), "", "")
     return evaluation, {figure.key: figure.value for figure in evaluation.findings.figures}
 
 
 def test_each_detector_finds_dorsiflexion(runs):
-    evaluation, _ = calibrated(runs("dorsiflexion"), "auto")
+    evaluation, _ = calibrated(runs("dorsiflexion"), "auto", compare=True)
     rows = {row.name: row for row in evaluation.comparison}
-    assert list(rows) == ["slow-lda", "fusion", "matched-filter", "mrcp-svm", "riemann"]
+    assert list(rows) == ["fusion", "slow-lda", "matched-filter", "mrcp-svm", "riemann"]
     assert all(row.score.p_value < 0.05 for row in rows.values())
     assert [name for name, row in rows.items() if row.recommended] == [evaluation.decoder.method]
     assert evaluation.simulated
@@ -62,7 +62,7 @@ def test_each_detector_finds_dorsiflexion(runs):
 
 def test_with_no_effect_nothing_is_usable_or_recommended(session):
     runs = labelled_runs(session("dorsiflexion", 0.0, trials_per_block=15), None)[0]
-    evaluation, _ = calibrated(runs, "auto")
+    evaluation, _ = calibrated(runs, "auto", compare=True)
     assert evaluation.score.verdict == Verdict.CHANCE
     assert not any(
         r.recommended or r.score.verdict == Verdict.USABLE for r in evaluation.comparison

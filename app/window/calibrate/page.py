@@ -9,6 +9,7 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QStackedWidget
 
 from ....models.evaluation import Evaluation
+from ....models.judging.attribution import Cause
 from ....models.judging.scoring import Verdict
 from ....models.options import check_enough
 from ....models.stored.decoder import save_decoder
@@ -92,6 +93,7 @@ class CalibratePage(Page):
         same_session = listed[0] == self._listed[0]
         ticks = self.runs.table.ticks() if same_session else []
         ticks += [not run.is_baseline for run in listed[1][len(ticks) :]]
+        ticks = [tick and not run.set_aside for tick, run in zip(ticks, listed[1], strict=True)]
         self._listed = listed
         self.runs.table.fill(run_lines(session), ticks)
         # A verdict that has not been saved is not thrown away for a new run.
@@ -152,7 +154,10 @@ class CalibratePage(Page):
         self._stack.setEnabled(idle)
         self.back.setEnabled(idle and self.step > Step.RUNS)
         self.next.setEnabled(idle and (self.step > Step.RUNS or any(self.runs.table.ticks())))
-        useless = self.evaluation is not None and self.evaluation.score.verdict == Verdict.CHANCE
+        score = self.evaluation and self.evaluation.score
+        useless = score and (
+            score.verdict == Verdict.CHANCE or score.source.cause == Cause.ARTIFACT
+        )
         discouraged = self.step == Step.VERDICT and useless
         self.next.setText("Save anyway" if discouraged else _ACTIONS[self.step])
         set_kind(self.next, "" if discouraged else "primary")

@@ -31,12 +31,14 @@ class TrainStep(QWidget):
         self.window_s = [number(edge, -10, 20, " s", 2) for edge in CUE_WINDOW_S]
         self._window = holder(row(self.window_s[0], label("to"), self.window_s[1]))
         self.as_published = QCheckBox("Also follow the paper's own, optimistic procedure")
+        self.compare = QCheckBox("Also try the other decoders that suit, which takes longer")
         self._training = form(
             ("False alarms to aim for", self.budget), ("After each cue", self._window)
         )
         self.hit_rate = number(100 * usual.criterion.min_hit_rate, 1, 100, " % of movements")
         self.false_rate = number(usual.criterion.max_false_per_minute, 0.1, 30, " a minute", 1)
         self.accuracy = number(100 * usual.criterion.min_balanced_accuracy, 1, 100, " %")
+        self.late = number(10 * usual.criterion.max_late_per_movement, 0, 30, " in 10 movements", 1)
         decoder = card(
             label("The decoder", "heading"),
             (self.methods, 1),
@@ -48,7 +50,8 @@ class TrainStep(QWidget):
             form(
                 ("Catches at least", self.hit_rate),
                 ("With false alarms up to", self.false_rate),
-                ("Or, for classes, is right", self.accuracy),
+                ("And late triggers up to", self.late),
+                ("For classes, is right", self.accuracy),
             ),
             label(
                 "Each movement is tested by a decoder that was trained without it, running just "
@@ -58,7 +61,9 @@ class TrainStep(QWidget):
             ),
             None,
         )
-        training = card(label("Training", "heading"), self._training, self.as_published)
+        training = card(
+            label("Training", "heading"), self._training, self.compare, self.as_published
+        )
         self.setLayout(row((decoder, 2), (column(training, (criterion, 1)), 1)))
 
     @property
@@ -68,8 +73,8 @@ class TrainStep(QWidget):
     def show_methods(self, suitability: Sequence[Suitability], cued: bool) -> None:
         self._suitability, self._cued = {each.name: each for each in suitability}, cued
         self._training.setRowVisible(self._window, cued)
-        tried = listed(each.name for each in suitability if each.tried_by_auto)
-        lines = [[AUTO, f"Compares {tried or 'what suits'}, and recommends one"]]
+        usual = listed(each.name for each in suitability if each.tried_by_auto)
+        lines = [[AUTO, f"The recommended one for these runs{f': {usual}' * bool(usual)}"]]
         lines += [
             [s.name, s.summary if s.possible else f"Not possible: {s.reason}"] for s in suitability
         ]
@@ -89,7 +94,10 @@ class TrainStep(QWidget):
             method=self.method,
             false_budget_per_minute=self.budget.value(),
             criterion=Criterion(
-                self.hit_rate.value() / 100, self.false_rate.value(), self.accuracy.value() / 100
+                self.hit_rate.value() / 100,
+                self.false_rate.value(),
+                self.accuracy.value() / 100,
+                self.late.value() / 10,
             ),
             excluded_channels=excluded_channels,
             settings=tuple(
@@ -97,6 +105,7 @@ class TrainStep(QWidget):
             ),
             window_s=(start, stop) if self._cued else None,
             as_published=self.as_published.isChecked(),
+            compare=self.compare.isChecked(),
         )
 
     def _list_settings(self) -> None:
@@ -114,7 +123,7 @@ class TrainStep(QWidget):
         self._remark.setText(
             f"{chosen.summary}. {chosen.reason}"
             if chosen
-            else "The score allows for having chosen. Select one decoder to change its settings."
+            else "It is chosen by the protocol, not by a score. Select one to change its settings."
         )
 
 

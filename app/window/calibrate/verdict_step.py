@@ -1,17 +1,20 @@
 """The wizard's last step: plain words first, statistics on request."""
 
-from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from ....models.evaluation import Evaluation, with_threshold
 from ....models.judging import plain_words
+from ....models.judging.attribution import Cause
 from ....models.judging.scoring import Verdict
+from ....widgets.activation_view import ActivationView
 from ....widgets.controls import button, card, column, holder, label, row, set_kind
 from ....widgets.outcome_plot import OutcomePlot
 from ....widgets.table import Table
 from .details import Details
 
 VERDICT_KINDS = {Verdict.USABLE: "good", Verdict.UNRELIABLE: "warning", Verdict.CHANCE: "bad"}
+_SOURCE_KINDS = {Cause.BRAIN: "good", Cause.ARTIFACT: "bad", Cause.MIXED: "warning"}
 _SIGNS = {Verdict.USABLE: "✓", Verdict.UNRELIABLE: "▲", Verdict.CHANCE: "✕"}
 
 
@@ -23,16 +26,23 @@ class VerdictStep(QWidget):
         self.evaluation: Evaluation | None = None
         """With the threshold that the user has set."""
         self._trained: Evaluation | None = None
+        self._tried: dict[str, Evaluation] = {}
         self.verdict = label()
         self.verdict.setObjectName("verdict")
         self.headline = label(kind="figure", wrap=True)
         self.advice, self.cautions = label(wrap=True), label(kind="warning", wrap=True)
         self.notes, self.recommendation = label(kind="hint", wrap=True), label(wrap=True)
         self.comparison = Table(["Decoder", *plain_words.COMPARISON_HEADINGS], wide=-1)
+        self.comparison.itemSelectionChanged.connect(self._choose)
         self.plot, self.details = OutcomePlot(), Details()
         self.details.threshold_moved.connect(self._move_threshold)
+        self.source, self.evidence = label(kind="heading"), label(wrap=True)
+        self.evidence.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.activation = ActivationView()
+        source = row((column(self.source, (self.evidence, 1)), 1), (self.activation, 1), spacing=16)
+        summary = column((source, 5), self.recommendation, self.comparison, (self.plot, 4))
         below = QStackedWidget()
-        below.addWidget(holder(column(self.recommendation, (self.comparison, 1), (self.plot, 1))))
+        below.addWidget(holder(summary))
         below.addWidget(self.details)
         self.details_button = button(
             "Details", lambda: below.setCurrentIndex(self.details_button.isChecked())
@@ -47,9 +57,10 @@ class VerdictStep(QWidget):
         )
 
     def show_evaluation(self, evaluation: Evaluation) -> None:
-        self._trained = evaluation
-        self.details.show_trained(evaluation)
-        self.recommendation.setText(evaluation.recommendation)
+        self._tried = {each.decoder.method: each for each in (evaluation, *evaluation.others)}
+        self.recommendation.setText(
+            f"{evaluation.recommendation} The selected row is the one to save."
+        )
         self.comparison.fill([])
         self.comparison.fill(
             [
@@ -62,7 +73,17 @@ class VerdictStep(QWidget):
         )
         for part in (self.recommendation, self.comparison):
             part.setVisible(len(evaluation.comparison) > 1)
-        self._show(evaluation)
+        items = self.comparison.rows()
+        for item, line in zip(items, evaluation.comparison, strict=True):
+            item.setDisabled(line.score is None)
+        self.comparison.setFixedHeight(self.comparison.sizeHintForRow(0) * (len(items) + 1) + 10)
+        self.comparison.setCurrentItem(items[0])
+
+    def _choose(self) -> None:
+        for item in self.comparison.selectedItems():
+            self._trained = self._tried[item.text(0).split()[0]]
+            self.details.show_trained(self._trained)
+            self._show(self._trained)
 
     def _move_threshold(self, threshold: float | None) -> None:
         if trained := self._trained:
@@ -76,6 +97,7 @@ class VerdictStep(QWidget):
         sentences = [
             plain_words.timing(score.median_latency_s, score.cued)
             * (score.verdict != Verdict.CHANCE),
+            plain_words.which(score),
             plain_words.advice(score),
             evaluation.learning and evaluation.learning.advice,
         ]
@@ -85,6 +107,10 @@ class VerdictStep(QWidget):
         for place, texts in ((self.cautions, cautions), (self.notes, evaluation.findings.notes)):
             place.setText(" ".join(texts))
             place.setVisible(bool(texts))
+        self.source.setText(plain_words.SOURCES[score.source.cause])
+        set_kind(self.source, _SOURCE_KINDS.get(score.source.cause, "heading"))
+        self.evidence.setText(" ".join(score.source.evidence))
+        self.activation.show_activation(score.source.activation)
         self.plot.show_runs(evaluation.runs)
         self.details.show_score(evaluation)
         self.changed.emit()

@@ -103,7 +103,11 @@ class DecoderCard(QWidget):
                 plain_words.VERDICTS[decoder.score.verdict] + " (simulated)" * trained.simulated
             )
             set_kind(self._verdict, VERDICT_KINDS[decoder.score.verdict])
-            self.figures.setText(f"{plain_words.headline(decoder.score)} {origin(decoder)}")
+            score = decoder.score
+            source = f"{plain_words.SOURCES[score.source.cause]}."
+            sentences = [plain_words.headline(score), plain_words.which(score), source]
+            self.figures.setText(" ".join(filter(None, [*sentences, origin(decoder)])))
+            self.figures.setToolTip(plain_words.source_line(score))
         else:
             self.figures.setText("Make one in Calibrate, or open one.")
         self._verdict.setVisible(self.decoder is not None)

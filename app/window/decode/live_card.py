@@ -114,6 +114,6 @@ class LiveCard(QWidget):
     def _show_tally(self, score: Tally) -> None:
         self.hits.setText(f"{score.hits} of {counted(score.movements, 'movement')}")
         per_minute = f" ({score.false / score.minutes:.1f} a minute)" if score.minutes > 0.5 else ""
-        self.false.setText(f"{score.false}{per_minute}")
+        self.false.setText(f"{score.false}{per_minute}" + f", {score.late} late" * bool(score.late))
         latency_s = score.median_latency_s
         self.latency.setText("–" if latency_s is None else f"{milliseconds(latency_s)} (median)")

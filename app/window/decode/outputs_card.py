@@ -2,25 +2,28 @@
 
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent
-from PyQt6.QtWidgets import QApplication, QWidget
+from PyQt6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from ....loop.messages import Order
 from ....loop.outputs import BY_OPERATOR
+from ....models.judging.plain_words import objection
 from ....signals.errors import counted
 from ....widgets.controls import button, card, column, label, row, set_kind
 from ...workers.decoder_control import DecoderControl
 from ..workspace import Workspace
+from .decoder_card import DecoderCard
 
 
 class OutputsCard(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, chooser: DecoderCard) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._chooser = workspace, chooser
+        self.question: QMessageBox | None = None
         self._watching_keys = False
         self.state, self.detail = label(kind="heading"), label(wrap=True)
         self.detail.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.detail.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
-        self.arm = button("Arm", lambda: self._order(Order.ARM), tip="Ctrl+Shift+A")
+        self.arm = button("Arm", self._arm, tip="Ctrl+Shift+A")
         self.disarm = button("Disarm", lambda: self._order(Order.DISARM), "stop", "Space")
         self.test = button(
             "Test", lambda: self._order(Order.TEST), tip="Send one pulse now (Ctrl+Shift+T)"
@@ -44,10 +47,27 @@ class OutputsCard(QWidget):
             return False
         self._order(Order.DISARM)
         status = (decoder := self._decoder()) and decoder.status
-        return bool(status and status.armed) or a1.isAutoRepeat()
+        asking = bool(self.question and self.question.isVisible())
+        return bool(status and status.armed) or asking or a1.isAutoRepeat()
 
     def _decoder(self) -> DecoderControl | None:
         return self._workspace.run and self._workspace.run.decoder
+
+    def _arm(self) -> None:
+        decoder, asked_of = self._chooser.decoder, self._decoder()
+        if not (why := decoder and objection(decoder.score)):
+            self._order(Order.ARM)
+            return
+        text = f"This decoder is not usable: {why}.\n\nArm the outputs all the same?"
+        self.question = box = QMessageBox(
+            QMessageBox.Icon.Warning, "Arm the outputs", text, parent=self
+        )
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setDefaultButton(box.addButton("Leave them off", QMessageBox.ButtonRole.RejectRole))
+        if anyway := box.addButton("Arm &anyway", QMessageBox.ButtonRole.AcceptRole):
+            # The answer is for this run, even if the question outlives it.
+            anyway.clicked.connect(lambda: asked_of.order(Order.ARM) if asked_of else None)
+        box.open()
 
     def _order(self, order: Order) -> None:
         if decoder := self._decoder():

@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QCheckBox, QTabWidget
 
 from ....loop.inputs import decoder_input
 from ....loop.messages import Decoding
-from ....models.judging.scoring import Verdict
+from ....models.judging.plain_words import objection
 from ....models.stored.decoder import Decoder
 from ....signals.errors import InputError
 from ....widgets.controls import button, card, column, holder, label, row, set_kind
@@ -33,7 +33,7 @@ class DecodePage(Page):
         super().__init__(workspace)
         self._protocol, self.protocol_place = protocol, column()
         self.chooser, self.live = DecoderCard(workspace), LiveCard(workspace)
-        self.rule, self.outputs = RuleCard(workspace), OutputsCard(workspace)
+        self.rule, self.outputs = RuleCard(workspace), OutputsCard(workspace, self.chooser)
         self.run = RunCard(workspace, _MIRROR_PX)
         self.recorded = QCheckBox("Record it, with the decoder's output")
         self.recorded.setChecked(True)
@@ -102,8 +102,8 @@ class DecodePage(Page):
         trained_for = decoder.trained_on.participant
         if workspace.session and workspace.session.manifest.participant != trained_for:
             workspace.told.emit(f"This decoder was calibrated for {trained_for}.", True)
-        if decoder.score.verdict == Verdict.CHANCE:
-            workspace.told.emit("This decoder did no better than chance at calibration.", True)
+        if why := objection(decoder.score):
+            workspace.told.emit(f"This decoder is not usable: {why}.", True)
 
     def _refresh(self) -> None:
         workspace, running = self.workspace, self._own_run()

@@ -78,7 +78,7 @@ class _SlowBand:
 def prepare_eyes(setup: Setup, runs: Sequence[LabelledRun], allowed: Allowed) -> Front:
     """Drop the channels that follow the EOG, re-reference, and project out what is left of it."""
     channels = len(setup.channels)
-    eyes = max(0 if run.eog is None else len(run.eog) for run in runs)
+    eyes = max((len(run.eog) for run in runs if run.eog is not None), default=0)
     parts, seen = [np.empty((0, channels + eyes))], {}
     for index, run in enumerate(runs):
         if run.eog is not None and len(run.eog) == eyes:

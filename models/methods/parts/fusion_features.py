@@ -7,15 +7,17 @@ import numpy as np
 from ....signals.arrays import Floats, Indices, Signal
 from ....signals.filters import Decimator, band, notches
 from ....signals.scalp import large_laplacian
-from ....signals.streaming import Resampler, Windows
+from ....signals.streaming import Resampler, RunningMean, Windows
 from ...chain.features import flattened
 from ...chain.setup import Setup
 
 EDGES_S = (0.0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0, 1.3, 1.6)
 """Back from now. Short bins keep the newest samples undelayed; long ones average the older."""
 BANDS_HZ = ((8, 13), (13, 20), (20, 30))
+RHYTHM_SHRINKAGE = 0.5
 _BINS = len(EDGES_S) - 1
 _POWER_S = 1.0
+_FILLING_S = 1.2
 _RATE_HZ = 256.0
 _MAINS_HZ = (50, 60)
 _LEAST_POWER = 1e-12
@@ -42,6 +44,8 @@ class CoursesAndPowers:
         self._bands = [setup.filter(band(low, high, rate_hz)) for low, high in BANDS_HZ]
         self._smooth = setup.filter(band(None, decisions_hz / 8, rate_hz, order=1))
         self._powers = Windows(len(BANDS_HZ) * self._channels, round(_POWER_S * decisions_hz))
+        recent, filling = (s * decisions_hz for s in (setup.number("baseline_s"), _FILLING_S))
+        self._usual = RunningMean(recent + 1, round(filling)) if recent else None
 
     def push(self, chunk: Signal) -> tuple[Indices, Floats]:
         source, eeg = self._resampler.push(chunk)
@@ -56,7 +60,10 @@ class CoursesAndPowers:
         local = self._laplacian @ eeg
         squared = np.vstack([each.push(local) for each in self._bands]) ** 2
         powers = self._powers.push(self._smooth.push(squared)[:, due]).mean(axis=2)
-        powers = np.log(powers.clip(_LEAST_POWER)).reshape(len(due), len(BANDS_HZ), self._channels)
+        powers = np.log(powers.clip(_LEAST_POWER))
+        if self._usual:
+            powers -= self._usual.push(powers.T).T
+        powers = powers.reshape(len(due), len(BANDS_HZ), self._channels)
         return source, flattened(np.concatenate([courses, powers.mT], axis=2))
 
 

@@ -13,8 +13,9 @@ from ...chain.setup import Arrays
 if TYPE_CHECKING:
     from sklearn.mixture import GaussianMixture
 
-RIDGE = 1e-4
-"""Of the mean within-class variance. Lagged copies of a slow signal are nearly collinear."""
+RIDGE = 0.1
+"""Of the mean within-class variance. The samples of one epoch are near copies, so twenty movements
+leave most directions with almost no scatter, and without this the axes are those directions."""
 MOST_COMPONENTS = 10
 FLOOR = 0.25
 """Added to the variances, of 1 on each axis: a few movements understate a class's spread."""
@@ -52,10 +53,10 @@ class Lfda:
             between += local / len(self._X) - local / len(part)
         return between, within
 
-    def axes(self, k: int) -> Floats:
+    def axes(self, k: int, ridge: float = RIDGE) -> Floats:
         """(features, features), the most discriminant first, each giving variance 1."""
         between, within = self.scatters(k)
-        within += (RIDGE * np.trace(within) / len(within) + 1e-12) * np.eye(len(within))
+        within += (ridge * np.trace(within) / len(within) + 1e-12) * np.eye(len(within))
         axes = scipy.linalg.eigh(between, within, check_finite=False)[1][:, ::-1]
         spread = (self._X @ axes).std(axis=0)
         # With fewer examples than features some axes carry nothing; they must not be blown up.
@@ -68,6 +69,7 @@ def search(
     ks: Sequence[int],
     rs: Sequence[int],
     floor: float = FLOOR,
+    ridge: float = RIDGE,
 ) -> Floats:
     """Balanced accuracy (k, r) with one Gaussian per class.
 
@@ -77,7 +79,7 @@ def search(
     lfda, labels = Lfda(*train), np.unique(train[1])
     rows: dict[int, Floats] = {}
     for k in {min(k, lfda.most_k) for k in ks}:
-        axes = lfda.axes(k)[:, : max(rs)]
+        axes = lfda.axes(k, ridge)[:, : max(rs)]
         trained, tested = train[0] @ axes, test[0] @ axes
         costs = []
         for label in labels:
@@ -96,12 +98,18 @@ class LfdaGmm:
     """Classes count from 0. `components` gives each one's K; by default BIC chooses it."""
 
     def __init__(
-        self, k: int = 7, r: int = 20, components: Sequence[int] | None = None, floor: float = FLOOR
+        self,
+        k: int = 7,
+        r: int = 20,
+        components: Sequence[int] | None = None,
+        floor: float = FLOOR,
+        ridge: float = RIDGE,
     ) -> None:
         self.k, self.r, self.components, self.floor = k, r, components, floor
+        self.ridge = ridge
 
     def fit(self, X: Floats, y: Indices) -> Self:
-        axes = Lfda(X, y).axes(self.k)[:, : self.r]
+        axes = Lfda(X, y).axes(self.k, self.ridge)[:, : self.r]
         self.classes_ = np.unique(y)
         self.arrays_ = {"axes": axes}
         self.components_ = []

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from ....signals.arrays import Floats, Indices, Mask
+from ....signals.arrays import Floats, Indices
 from ....signals.errors import InputError
 
 _RIDGE = 1e-6
@@ -59,21 +59,6 @@ def ledoit_wolf(centred: Floats) -> Floats:
     error = (np.mean(np.sum(centred**2, axis=1) ** 2) - np.sum(covariance**2)) / examples
     share = min(error / distance, 1) if distance else 0
     return (1 - share) * covariance + share * target
-
-
-def movement_lda(X: Floats, moving: Mask) -> Floats:
-    """LDA with Ledoit-Wolf shrinkage of each class's correlations."""
-    if moving.all() or not moving.any():
-        raise InputError(
-            "Too little usable EEG is left to learn from when some movements are held out. "
-            "Record more movements, with at least 5 s of rest after each."
-        )
-    # Equal priors: otherwise rest, with twenty times the examples, sets the covariance alone.
-    classes = [standardised(X[rows]) for rows in (~moving, moving)]
-    covariance = np.mean([ledoit_wolf(z) * np.outer(s[1], s[1]) for z, s in classes], axis=0)
-    rest, movement = (scale[0] for _, scale in classes)
-    coef = np.linalg.lstsq(covariance, movement - rest)[0]
-    return packed(coef[None], -coef @ (movement + rest) / 2)
 
 
 def kind_lda(X: Floats, kind: Indices, kinds: int) -> Floats:

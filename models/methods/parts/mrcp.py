@@ -1,10 +1,10 @@
 """What the two decoders of Monteiro 2017 share: epochs, spatial filters and the procedure."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ....signals.arrays import Floats, Indices, Signal
+from ....signals.arrays import Floats, Indices, Mask, Signal
 from ....signals.errors import InputError
 from ....signals.filters import Decimator, band
 from ....signals.ica import independent_rotation
@@ -12,13 +12,14 @@ from ....signals.scalp import common_average, large_laplacian, positions
 from ....signals.streaming import Windows
 from ...chain.decisions import moving
 from ...chain.features import flattened
-from ...chain.setup import Setting, Settings, Setup, decision_rate
+from ...chain.setup import Arrays, Setting, Settings, Setup, decision_rate
 from ...judging.findings import Figure, Published
 from ...judging.scoring import matched
 from ...runs import Outline
-from ...timeline import Epochs, Examples, around_onsets, thinned
+from ...timeline import Cases, Epochs, Examples, around_onsets, thinned
 from ...training.crossval import fit
 from ...training.montage import NINE, Pick, named
+from ...training.recipe import Classifier
 from ...training.task import Task
 
 EPOCH_S = 2.0
@@ -63,7 +64,7 @@ def unfit(name: str, labels: Sequence[str]) -> str | None:
     if ("cz" in name or "laplacian" in name) and np.isnan(positions(labels)).any():
         return (
             f"The spatial filter {name} has to know where the channels lie. "
-            "Give them their 10-10 names in Set up, or use ica."
+            "Give them their 10-10 names with Mend, or use ica."
         )
     return None
 
@@ -124,11 +125,34 @@ def learn_template(setup: Setup, examples: Examples, name: str) -> dict[str, Flo
     features = examples.timeline.features
     rows = thinned(np.flatnonzero(examples.within & features.settled), _MOST_SAMPLES)
     recent = by_channel(setup, features.values[rows])
+    return template_of(setup, name, signal, noise, recent)
+
+
+def template_of(
+    setup: Setup, name: str, signal: Floats, noise: Floats, recent: Floats
+) -> dict[str, Floats]:
+    """From (epochs, channels, samples) with the potential, without it, and of any time."""
     spatial = spatial_filter(name, setup.channels, recent[:, :, -1].T, signal, noise)
     template = spatial @ signal.mean(axis=0)
     # A threshold from inner folds holds for the last fit only if all give output of one size.
     spread = np.std(spatial @ recent @ template) or 1.0
     return {"spatial": spatial, "template": template / spread}
+
+
+def each_against_the_others(
+    learn: Callable[[Setup, Floats, Mask], Arrays], evidence: Callable[[Setup, Floats], Floats]
+) -> Classifier:
+    """One detector for each class. `learn` is given features, and which are of its class."""
+
+    def train(setup: Setup, cases: Cases) -> Arrays:
+        each = [learn(setup, cases.X, cases.y == kind) for kind in range(1, setup.kinds + 1)]
+        return {name: np.array([own[name] for own in each]) for name in each[0]}
+
+    def scores(setup: Setup, X: Floats) -> Floats:
+        each = ({n: a[kind] for n, a in setup.arrays.items()} for kind in range(setup.kinds))
+        return np.hstack([evidence(setup.learned(own), X) for own in each])
+
+    return Classifier(train=train, scores=scores)
 
 
 def weights(setup: Setup, X: Floats) -> Floats:

@@ -34,6 +34,12 @@ def sources(potential: Floats, spatial: Floats, temporal: Floats) -> Floats:
     return np.linalg.svd(spatial @ potential @ temporal)[0].T @ spatial
 
 
+def matched(potentials: Floats, spatial: Floats, temporal: Floats) -> Floats:
+    """LDA's weights for each of (n, channels, lags), taken as one pattern with one course."""
+    u, s, vt = np.linalg.svd(spatial @ potentials @ temporal, full_matrices=False)
+    return spatial.T @ (u[:, :, :1] * s[:, None, :1] * vt[:, :1]) @ temporal.T
+
+
 def course_weights(course: Floats, noise: Floats) -> Floats:
     """The matched filter for a time `course` in centred (examples, lags) of coloured noise."""
     covariance = shrunk_to_diagonal(noise, _TEMPORAL_SHRINKAGE)

@@ -93,7 +93,7 @@ def test_the_papers_figure_stands_beside_the_honest_one(real, facts, tmp_path, c
 
 def test_the_list_of_decoders_says_which_suit(real, facts):
     listed = {each["name"]: each for each in facts("decoders", real)["decoders"]}
-    assert listed["slow-lda"]["tried_by_auto"]
+    assert [name for name in listed if listed[name]["tried_by_auto"]] == ["fusion"]
     assert not listed["direction-lda"]["possible"]
 
 

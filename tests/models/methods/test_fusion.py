@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from synthetic_runs import make_run
 
+from premotor.models.ablation import held_out_score
 from premotor.models.chain.setup import Setup
 from premotor.models.methods import FUSION
 from premotor.models.methods.parts import potential
@@ -19,7 +20,7 @@ from premotor.models.training.crossval import fit
 
 
 def fitted(run, **settings):
-    task = checked([run], Options("fusion", settings=tuple(settings.items()))).tasks()[0]
+    task = checked([run], Options("fusion", settings=tuple(settings.items()))).task()
     return task, fit(task, task.setup, task.timeline(task.setup).everything())
 
 
@@ -46,9 +47,12 @@ def test_the_sign_that_is_there_gets_the_weight(sign, share):
         run.eeg[4] -= 10 * np.exp(-0.5 * (distance_s / 0.4) ** 2)
     else:
         run.eeg[3] += 4 * (distance_s > 1) * np.sin(2 * np.pi * 22 * run.times)
-    result = fitted(run)[1]
-    assert result.readout.setup.arrays["shares"][share] > 0.8
-    assert result.merit > 0.8
+    task, result = fitted(run)
+    setup, cases = result.readout.setup, task.timeline(task.setup).everything().cases()
+    alone = setup.learned({"shares": setup.arrays["shares"] * np.eye(2)[share]})
+    own, both = (FUSION.evidence(each, cases.X[cases.y > 0]).mean() for each in (alone, setup))
+    assert own > 0.8 * both > 0
+    assert held_out_score([run], Options("fusion")).hit_rate > 0.8
 
 
 def test_the_gate_keeps_jolts_from_triggering(run):
@@ -75,9 +79,9 @@ def test_the_gate_keeps_jolts_from_triggering(run):
 def test_it_works_on_any_montage_at_any_decision_rate(names, decisions_hz):
     run = make_run(10)
     run = replace(run, channels=names, eeg=run.eeg[4 : 4 + len(names)])
-    task, result = fitted(run, decisions_hz=decisions_hz)
-    assert task.setup.channels == names
-    assert result.merit >= 0.8
+    options = Options("fusion", settings=(("decisions_hz", decisions_hz),))
+    assert checked([run], options).task().setup.channels == names
+    assert held_out_score([run], options).hit_rate >= 0.8
 
 
 @pytest.mark.parametrize("mains_hz", [50, 60])

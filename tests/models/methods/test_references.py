@@ -9,10 +9,12 @@ from sklearn.covariance import oas
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.mixture import GaussianMixture
 
+from premotor.models.chain.setup import Setup
 from premotor.models.judging.accuracy import Votes, accuracy
 from premotor.models.methods.mrcp_svm import shape_features
 from premotor.models.methods.parts import lfda, linear
 from premotor.models.methods.parts.mrcp import SPATIAL_FILTERS, components, snr_db, spatial_filter
+from premotor.models.methods.parts.slow_potentials import movement_weights
 from premotor.models.methods.riemann import shrunk
 from premotor.models.training.crossval import fit_scaling
 from premotor.models.training.montage import NINE
@@ -145,9 +147,12 @@ def test_ica_of_gaussian_background_does_not_hang_on_rounding(rng):
     )
 
 
-def test_the_movement_lda_is_scikit_learns(rng):
-    moving = np.arange(300) < 30
-    X = rng.normal(size=(300, 12)) @ rng.normal(size=(12, 12)) + moving[:, None]
-    lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto", priors=[0.5, 0.5])
-    ours = linear.apply(linear.movement_lda(X, moving), X)[:, 0]
-    np.testing.assert_allclose(ours, lda.fit(X, moving).decision_function(X), atol=1e-8)
+def test_the_slow_potentials_lda_is_the_textbook_one_where_its_model_holds(rng):
+    """Separable noise, and one pattern with one course."""
+    mixing, smearing = np.eye(4) + 0.4, np.triu(np.ones((5, 5)))
+    moving = np.arange(40_000) % 2 == 1
+    X = (mixing @ rng.normal(size=(len(moving), 4, 5)) @ smearing).mT.reshape(len(moving), -1)
+    X[moving] += np.outer(np.linspace(3, 0, 5), [0.2, 1, 0.5, 0]).ravel()
+    weights = movement_weights(Setup({}, tuple("abcd"), 100.0, 1), X, moving)
+    theirs = LinearDiscriminantAnalysis().fit(X, moving).decision_function(X)
+    assert np.corrcoef(linear.apply(weights, X)[:, 0], theirs)[0, 1] > 0.995

@@ -56,7 +56,7 @@ def test_a_changed_file_is_refused_with_its_cause(path, change, message):
     ("old", "new", "message"),
     [
         ('"settle_s": 5.0', '"settle_s": NaN', r'in line \d+, at \'"settle_s": NaN,\''),
-        ('"version": 1', '"version": "1"', "it is '1', and it must be a plain whole number"),
+        ('"version": 2', '"version": "1"', "it is '1', and it must be a plain whole number"),
         (None, "\r\n", "it is empty"),
     ],
 )

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from synthetic_runs import make_run
 
+from premotor.models.calibration import calibrate
+from premotor.models.options import Options
 from premotor.models.stored.drift import DriftWatch
 from premotor.models.stored.signature import Evidence, LevelMeter
 
@@ -42,10 +44,14 @@ def test_levels_are_the_rms_in_each_band_however_the_signal_is_cut(rate_hz):
     assert whole[-1][1].ravel() == pytest.approx([30, 5], rel=0.1)
 
 
-def test_it_is_quiet_through_movements_blinks_a_gap_and_missing_samples(decoder, later):
-    eeg, times = later.eeg.copy(), later.times + 30 * (later.times > 100)
-    for blink in range(10, 180, 7):
-        eeg[:3] += 200 * np.exp(-0.5 * ((later.times - blink) / 0.07) ** 2)
+def blinking(run):
+    blinks = sum(np.exp(-0.5 * ((run.times - time) / 0.07) ** 2) for time in range(10, 180, 7))
+    return replace(run, eeg=run.eeg + 200 * np.outer(np.arange(9) < 3, blinks))
+
+
+def test_it_is_quiet_through_movements_blinks_a_gap_and_missing_samples(run, later):
+    decoder = calibrate([blinking(run)], Options("slow-lda"), "", "").decoder
+    eeg, times = blinking(later).eeg, later.times + 30 * (later.times > 100)
     eeg[:, later.times > 100] += 5000
     eeg[2, 5000:5300] = np.nan
     states = watched(decoder, replace(later, eeg=eeg, times=times))

@@ -1,0 +1,59 @@
+"""How `fusion` tells movements apart: by where the potential lies, and where the rhythms fade."""
+
+import numpy as np
+import scipy
+
+from ....signals.arrays import Floats
+from ...chain.features import flattened
+from ...chain.setup import Arrays, Setup
+from ...timeline import Cases
+from ...training.recipe import Classifier
+from . import linear, potential
+from .fusion_features import RHYTHM_SHRINKAGE, courses_and_powers
+
+
+def train(setup: Setup, cases: Cases, noise: Floats | None = None) -> Arrays:
+    """`noise` is centred rest, which says more of it than a few movements can."""
+    means = linear.class_means(cases.X, cases.y, setup.kinds)
+    noise = cases.X - means[cases.y - 1] if noise is None else noise
+    (courses, powers), centre = courses_and_powers(setup, noise), means.mean(axis=0)
+    own_courses, own_powers = courses_and_powers(setup, means - centre)
+    slow = potential.matched(own_courses, *potential.whiteners(courses))
+    fast = np.linalg.solve(linear.shrunk_to_diagonal(powers, RHYTHM_SHRINKAGE), own_powers.T)
+    weights = []
+    for part, own, around in (
+        (slow.reshape(len(slow), -1).T, own_courses, courses),
+        (fast, own_powers, powers),
+    ):
+        bias = -np.sum(own.reshape(len(own), -1) * part.T, axis=1) / 2
+        spread = np.std(around.reshape(len(around), -1) @ part) or 1.0
+        weights.append(linear.packed(part.T, bias) / spread)
+    return {"kind_centre": centre, "kind_courses": weights[0], "kind_powers": weights[1]}
+
+
+def tune(setup: Setup, cases: Cases, noise: Floats | None = None) -> Arrays:
+    """The share of each sign, from how well it does on held-out movements."""
+    if setup.settings["rhythms"] == "off":
+        return {"kind_shares": np.array([1.0, 0.0])}
+    signs, truth = [], []
+    for training, held_out in cases.folds():
+        signs.append(_signs(setup.learned(train(setup, training, noise)), held_out.X))
+        truth.append(np.eye(setup.kinds)[held_out.y - 1] - 1 / setup.kinds)
+    held = np.hstack(signs)
+    held -= held.mean(axis=2, keepdims=True)
+    shares = scipy.optimize.nnls(held.reshape(2, -1).T, np.vstack(truth).ravel())[0]
+    return {"kind_shares": shares / shares.sum() if shares.any() else np.full(2, 0.5)}
+
+
+def scores(setup: Setup, X: Floats) -> Floats:
+    return np.sum(setup.arrays["kind_shares"][:, None, None] * _signs(setup, X), axis=0)
+
+
+def _signs(setup: Setup, X: Floats) -> Floats:
+    """(2, decisions, kinds)"""
+    courses, powers = courses_and_powers(setup, X - setup.arrays["kind_centre"])
+    slow = linear.apply(setup.arrays["kind_courses"], flattened(courses))
+    return np.array([slow, linear.apply(setup.arrays["kind_powers"], powers)])
+
+
+KINDS = Classifier(tune=tune, train=train, scores=scores, settings={"baseline_s": 0.0})
