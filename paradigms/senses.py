@@ -10,6 +10,7 @@ from ..signals.arrays import Signal, Times
 from ..signals.channels import Role, rows_with
 from ..signals.history import History
 from ..signals.muscles import Muscles, RestingLevels, is_calf
+from ..signals.onset_settings import AUTOMATIC, OnsetSettings
 from ..signals.onsets import Movement
 from .pictures import Point
 
@@ -39,12 +40,13 @@ class Senses:
         headers: Sequence[Header] = (),
         resting: RestingLevels | None = None,
         cursor: CursorChannels | None = None,
+        settings: OnsetSettings = AUTOMATIC,
     ) -> None:
         self.now = 0.0
         self.pointer: Point = (0.0, 0.0)
         """The mouse in screen heights, or the cursor channels in their own units."""
         self.pointer_is_mouse = cursor is None
-        self.muscles = Muscles(resting)
+        self.muscles = Muscles(resting, settings)
         self._cursor = cursor
         self._envelopes: dict[int, History] = {}
         self._force: tuple[int, int, History] | None = None

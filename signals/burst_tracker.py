@@ -45,16 +45,30 @@ class BurstTracker:
     full rest before it.
     """
 
-    def __init__(self, enveloper: Enveloper, timing: Timing) -> None:
+    def __init__(self, muscles: int, enveloper: Enveloper, timing: Timing) -> None:
         self.bursts: list[Burst] = []
         self._step_s, self._fall_delay, self._timing = enveloper.step_s, enveloper.rank, timing
-        self._recent: deque[float] = deque(maxlen=round(VALLEY_S / self._step_s))
+        self._span = round(VALLEY_S / self._step_s)
+        self._recent: deque[float] = deque(maxlen=self._span)
         self._lowest = math.inf
+        self._rest = np.full(muscles, np.inf)
+        self._envelope = np.empty((muscles, 0))
         self._burst: Burst | None = None
         self._step = self._last_end = self._quiet = self._tonic = 0
 
-    def push(self, levels: Levels, rest: Floats, threshold: float) -> Signal:
+    def set_rest(self, rest: Floats) -> None:
+        """The valley is measured anew, lest the change pass for a rise. A burst keeps its own."""
+        if self._burst is None:
+            self._rest = rest
+            kept = self._envelope[:, self._envelope.shape[1] - len(self._recent) :]
+            self._recent.clear()
+            self._recent.extend(x or math.inf for x in (kept / rest[:, None]).max(axis=0).tolist())
+            self._lowest = min(self._recent, default=math.inf)
+
+    def push(self, levels: Levels, threshold: float) -> Signal:
         """Returns the envelope at which each muscle starts a burst."""
+        rest = self._rest
+        self._envelope = np.hstack([self._envelope[:, -self._span :], levels.envelope])
         ratios = levels.envelope / rest[:, None]
         credible = np.where(levels.credible, ratios, 0.0)
         bars = []

@@ -70,12 +70,11 @@ class BurstDetector:
         count = len(self.muscles)
         self._rectifier = Rectifier(count, self._rate_hz)
         self._enveloper = Enveloper(count, self._rectifier.frame_s, self._timing)
-        self._tracker = BurstTracker(self._enveloper, self._timing)
+        self._tracker = BurstTracker(count, self._enveloper, self._timing)
         self._is_moving = False
         self._frames = self._rectifier.push(np.empty((count, 0)), np.empty(0))
         self._dropped = self._step = 0
         self._history = np.zeros((count, self._steps(REST_S)))
-        self._rest = np.full(count, np.inf)
 
     def _steps(self, seconds: float) -> int:
         return round(seconds / self._enveloper.step_s)
@@ -103,9 +102,8 @@ class BurstDetector:
         count, every = levels.envelope.shape[1], self._steps(REST_STEP_S)
         for start, stop in pairwise(sorted({0, *range(-self._step % every, count, every), count})):
             if self._step % every == 0:
-                self._rest = np.maximum(
-                    resting(self._history, self._steps(LEAST_REST_S)), self._floor
-                )
+                rest = resting(self._history, self._steps(LEAST_REST_S))
+                self._tracker.set_rest(np.maximum(rest, self._floor))
                 if self._is_automatic and self._ended:
                     self._threshold = threshold_for(usual_margin(self._ended), self._least)
             part = Levels(levels.envelope[:, start:stop], levels.credible[:, start:stop])
@@ -113,9 +111,7 @@ class BurstDetector:
             self._history[:, steps % self._history.shape[1]] = part.envelope
             stride = self._enveloper.stride
             ends = self._between(self._step, self._step + len(steps)).ends[stride - 1 :: stride]
-            seen.append(
-                (ends, part.envelope, self._tracker.push(part, self._rest, self._threshold))
-            )
+            seen.append((ends, part.envelope, self._tracker.push(part, self._threshold)))
             self._report()
             self._step += len(steps)
         spare = max(0, len(self._frames) - self._steps(VALLEY_S + 2) * self._enveloper.stride)

@@ -97,12 +97,11 @@ def _with_returns(
     for movement in movements:
         within = speed[:, (times >= movement.onset) & (times <= movement.end)]
         way = within.sum(axis=1)
-        if (
-            out is not None
-            and movement.onset - joined[-1].end < return_s
-            and np.linalg.norm(out + way) < _BACK * np.linalg.norm(out)
-        ):
-            joined[-1], out = replace(joined[-1], offset=movement.end), None
+        if out is not None and np.linalg.norm(out + way) < _BACK * np.linalg.norm(out):
+            if movement.onset - joined[-1].end < return_s:
+                movement = replace(joined.pop(), offset=movement.end)
+            joined.append(movement)
+            out = None
         else:
             joined.append(movement)
             farthest = np.linalg.norm(np.cumsum(within, axis=1), axis=0).max()

@@ -96,9 +96,10 @@ class _Stretch:
         return self._frames[first * self.enveloper.stride : stop * self.enveloper.stride]
 
     def bursts(self, threshold: float) -> list[Burst]:
-        tracker = BurstTracker(self.enveloper, self._timing)
+        tracker = BurstTracker(len(self._frames.whole), self.enveloper, self._timing)
         for levels, rest in zip(self._levels, self._rests, strict=True):
-            tracker.push(levels, rest, threshold)
+            tracker.set_rest(rest)
+            tracker.push(levels, threshold)
         tracker.finish()
         return tracker.bursts
 

@@ -120,3 +120,9 @@ def test_what_is_known_live_does_not_depend_on_what_follows():
         live, until = BurstDetector(["TA"], RATE_HZ), movement.known_at >= TIMES
         live.push(values[:, until], TIMES[until])
         assert (live.movements[-1].onset, live.movements[-1].offset) == (movement.onset, None)
+
+
+@both
+def test_standing_is_no_movement_just_because_sitting_follows(kind):
+    level = np.select([TIMES < 18, TIMES < 20], [5, 40], 1)
+    assert onsets(kind, shaped(level)) == [18]
