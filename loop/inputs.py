@@ -12,6 +12,7 @@ from ..signals.arrays import Signal, Times
 from ..signals.channels import Role, find_label, rows_with
 from ..signals.errors import InputError, listed
 from ..signals.muscles import Muscles, RestingLevels
+from ..signals.onset_settings import AUTOMATIC, OnsetSettings
 from ..signals.onsets import MIN_RATE_HZ
 from ..streams.discovery import Source
 from ..streams.inlet import Inlet, open_inlets
@@ -60,13 +61,19 @@ def check_rate(decoder: Decoder, source: Source) -> None:
 class Inputs:
     """EMG has inlets of its own, even on the EEG's stream, so that it never delays a decision."""
 
-    def __init__(self, decoder: Decoder, sources: Sequence[Source], resting: RestingLevels) -> None:
+    def __init__(
+        self,
+        decoder: Decoder,
+        sources: Sequence[Source],
+        resting: RestingLevels,
+        onsets: OnsetSettings = AUTOMATIC,
+    ) -> None:
         eeg, self._rows = decoder_input(decoder, sources)
         self._eeg, *self._emg = open_inlets([eeg, *emg_sources(sources)])
         self._decoder, self._rate_hz = decoder, eeg.header.rate_hz
         self._sources = {inlet: inlet.source for inlet in (self._eeg, *self._emg)}
         self._doubt: str | None = None
-        self.muscles = Muscles(resting)
+        self.muscles = Muscles(resting, onsets)
         self._emg_until: dict[int, float] = {}
         for index, inlet in enumerate(self._emg):
             self.muscles.add_stream(index, inlet.header.channels, inlet.header.rate_hz)

@@ -11,11 +11,11 @@ from ..signals.channels import Role
 from ..signals.errors import InputError
 from .choices import still_assumed
 from .documents import explained, read_document, write_document
-from .edits import Change, Edit, MarkChannel, MarkStretch, Mend, after_mend
+from .edits import Change, Detect, Edit, MarkChannel, MarkStretch, Mend, after_mend
 from .manifest import Run, RunStream, SetAsideRun
 
 FORMAT_VERSION = 2
-"""A file without mends is written as version 1, which earlier versions of Premotor read."""
+"""A file with no mend or choice of detector is written as version 1, which all versions read."""
 _KIND = "corrections"
 
 
@@ -73,6 +73,8 @@ class Corrections:
             # Movements that came with the file were found in other muscles, or at other times.
             if muscles != _muscles(streams) or mend.moved_s or any(s.shift_s for s in mend.streams):
                 given = None
+        if choices := [edit for edit in self.edits if isinstance(edit, Detect)]:
+            run, given = replace(run, onsets=choices[-1].settings), None
         run = replace(run, streams=tuple(streams.values()), movements=given, warnings=warnings)
         return SetAsideRun(**vars(run)) if set_aside else run
 
@@ -148,8 +150,8 @@ def write_corrections(
 ) -> Corrections:
     now = datetime.now().astimezone().replace(microsecond=0)
     corrections = Corrections((*earlier.history, *(Entry(now, change) for change in changes)))
-    has_mends = any(isinstance(entry.change, Mend) for entry in corrections.history)
-    write_document(path, _KIND, FORMAT_VERSION if has_mends else 1, corrections)
+    is_new = any(isinstance(entry.change, Mend | Detect) for entry in corrections.history)
+    write_document(path, _KIND, FORMAT_VERSION if is_new else 1, corrections)
     return corrections
 
 

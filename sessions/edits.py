@@ -11,6 +11,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, structs
 
 from ..signals.channels import Channel
+from ..signals.onset_settings import OnsetSettings, in_words
 from ..signals.onsets import Movement
 from .manifest import RunStream
 
@@ -93,13 +94,22 @@ class Mend(Change, frozen=True, tag="mend"):
     set_aside: bool | None = None
 
 
-Edit = Add | Move | Delete | Relabel | Judge | MarkChannel | MarkStretch | Mend
+class Detect(Change, frozen=True, tag="detect"):
+    """Find the run's movements in another way."""
+
+    settings: OnsetSettings
+
+
+Edit = Add | Move | Delete | Relabel | Judge | MarkChannel | MarkStretch | Mend | Detect
 
 
 def after_mend(edit: Edit, mend: Mend) -> Edit:
     """An earlier edit follows its channel to a new name, and its moment to a new time."""
     if isinstance(edit, MarkChannel):
         return structs.replace(edit, name=dict(mend.renamed).get(edit.name, edit.name))
+    if isinstance(edit, Detect):
+        sensors = tuple(dict(mend.renamed).get(name, name) for name in edit.settings.sensors)
+        return Detect(replace(edit.settings, sensors=sensors))
     timed = {"at", "to", "start", "stop"}.intersection(edit.__struct_fields__)
     return structs.replace(edit, **{name: getattr(edit, name) + mend.moved_s for name in timed})
 
@@ -173,5 +183,7 @@ def described(edit: Edit) -> str:
             return f"Marked {name} as {'bad' if bad else 'good'}"
         case MarkStretch(start, stop, bad):
             return f"Marked {start:.1f} to {stop:.1f} s as {'bad' if bad else 'good'}"
+        case Detect(settings):
+            return f"Detected again: {in_words(settings)}"
         case Mend(text=text):
             return text

@@ -8,6 +8,7 @@ from msgspec import Meta
 
 from ..signals.channels import Channel, Role
 from ..signals.errors import InputError
+from ..signals.onset_settings import FIRST, OnsetSettings
 from .given_movements import GivenMovements
 from .header import Header
 from .limits import MAX_DELAY_S
@@ -75,6 +76,8 @@ class Run:
     repairs: bool = False
     """Reading repairs clocks, restarts and flawed chunks. Runs from before that keep the samples
     and times by which their decoders know them."""
+    onsets: OnsetSettings = FIRST
+    """How its movements are found. Runs from before there was a choice keep their onsets."""
 
     @property
     def paradigm(self) -> str | None:

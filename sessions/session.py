@@ -12,6 +12,7 @@ from typing import Self
 from filelock import FileLock, Timeout
 
 from ..signals.errors import InputError, counted
+from ..signals.onset_settings import AUTOMATIC
 from .corrections import corrections_file, read_corrections
 from .documents import explained, read_document, write_document
 from .held_files import discard
@@ -186,7 +187,7 @@ class Session:
         while (file := f"run-{number:02d}.xdf") in taken:
             number += 1
         software = {name: version(name) for name in ("premotor", "pylsl", "numpy", "scipy", "mne")}
-        return Run(file, _now(), software, protocol=protocol, repairs=True)
+        return Run(file, _now(), software, protocol=protocol, repairs=True, onsets=AUTOMATIC)
 
     def check_kind(self, simulated: bool) -> None:
         if self.runs and simulated != self.simulated:

@@ -1,6 +1,7 @@
 """What the burst detector reads from the EMG: amplitudes, an envelope, and the resting level."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -75,7 +76,8 @@ class Rectifier:
         times = np.concatenate([self._spare_times, times])
         used = len(times) - len(times) % self._size
         self._spare, self._spare_times = rectified[:, used:].copy(), times[used:].copy()
-        means = _means(rectified[:, :used], self._size).astype(np.float32)
+        # Single precision, because a stored run keeps them all.
+        means: Any = _means(rectified[:, :used], self._size).clip(max=1e30).astype(np.float32)
         frames = times[:used].reshape(-1, self._size)
         return Amplitudes(frames[:, 0].copy(), frames[:, -1].copy(), *np.split(means, 3))
 
@@ -126,6 +128,8 @@ class Enveloper:
 
 def resting(envelope: Signal, least_steps: int) -> Floats:
     """Each muscle's resting level; infinite if dropouts leave too little of it."""
+    if not envelope.size:
+        return np.full(len(envelope), np.inf)
     ordered = np.sort(envelope, axis=1)
     alive = (ordered > 0).sum(axis=1)
     # Dropouts sort first, so the quantile of the other steps is counted from the end.

@@ -1,7 +1,7 @@
 """Movements from all EMG channels together, whichever streams they arrive on."""
 
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Signal, Times
 from .bursts import BurstDetector
 from .channels import Channel, Role, rows_with
-from .onset_settings import FIRST, OnsetSettings
+from .onset_settings import AUTOMATIC, OnsetSettings
 from .onsets import Activity, Movement, OnsetDetector
 from .stored_bursts import StoredBursts
 
@@ -22,7 +22,7 @@ class Muscles:
     def __init__(
         self,
         resting: RestingLevels | None = None,
-        settings: OnsetSettings = FIRST,
+        settings: OnsetSettings = AUTOMATIC,
         stored: bool = False,
     ) -> None:
         """A `stored` run is read in both directions, and has its movements only after `finish`."""
@@ -32,6 +32,12 @@ class Muscles:
     @property
     def names(self) -> list[str]:
         return [name for _, detector in self._streams.values() for name in detector.muscles]
+
+    @property
+    def used(self) -> list[OnsetSettings]:
+        """What was made of the settings in each stream of a stored run."""
+        detectors = (detector for _, detector in self._streams.values())
+        return [each.settings for each in detectors if isinstance(each, StoredBursts)]
 
     def add_stream(self, key: Hashable, channels: Sequence[Channel], rate_hz: float) -> None:
         """Watch the stream's EMG channels, if it has any."""
@@ -56,20 +62,21 @@ class Muscles:
             detector.finish()
 
     def movements(self) -> list[Movement]:
-        """In time order; bursts that overlap on different streams are one movement."""
-        bursts = [burst for _, detector in self._streams.values() for burst in detector.movements]
-        merged: list[Movement] = []
-        for burst in sorted(bursts, key=lambda burst: burst.onset):
-            if not merged or (merged[-1].offset is not None and burst.onset >= merged[-1].offset):
-                merged.append(burst)
-                continue
-            first = merged[-1]
-            leader = max(first, burst, key=lambda one: one.strength)
-            offset = None if None in (first.offset, burst.offset) else max(first.end, burst.end)
-            merged[-1] = replace(
-                first, offset=offset, muscle=leader.muscle, strength=leader.strength
-            )
-        return merged
+        return joined_movements(m for _, each in self._streams.values() for m in each.movements)
+
+
+def joined_movements(bursts: Iterable[Movement]) -> list[Movement]:
+    """In time order; bursts that overlap on different streams are one movement."""
+    merged: list[Movement] = []
+    for burst in sorted(bursts, key=lambda burst: burst.onset):
+        if not merged or (merged[-1].offset is not None and burst.onset >= merged[-1].offset):
+            merged.append(burst)
+            continue
+        first = merged[-1]
+        leader = max(first, burst, key=lambda one: one.strength)
+        offset = None if None in (first.offset, burst.offset) else max(first.end, burst.end)
+        merged[-1] = replace(first, offset=offset, muscle=leader.muscle, strength=leader.strength)
+    return merged
 
 
 def side_of(muscle: str) -> str | None:

@@ -1,10 +1,19 @@
-"""What a clinician or a protocol can say about the movements to find in the EMG."""
+"""What a clinician or a protocol can say about the movements to find."""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from .errors import listed
+
+DETECTORS = {
+    "bursts": "EMG bursts",
+    "first": "EMG, as the first release found it",
+    "switch": "A switch",
+    "motion": "An inertial sensor or a joint angle",
+}
+SENSORS = ("switch", "motion")
 THRESHOLDS = (1.5, 20.0)
 MOVEMENT_LENGTHS_S = (0.05, 60.0)
 USUAL_MOVEMENT_S = 1.0
@@ -15,24 +24,27 @@ MovementLength = Annotated[float, Meta(ge=MOVEMENT_LENGTHS_S[0], le=MOVEMENT_LEN
 
 @dataclass(frozen=True)
 class OnsetSettings:
-    detector: Literal["bursts", "first"] = "bursts"
-    """"first" is the detector of the first release, which takes no settings."""
+    detector: Literal["bursts", "first", "switch", "motion"] = "bursts"
+    """One of `DETECTORS`. Live, only the EMG is watched."""
     threshold: Threshold | None = None
     """Times the resting level. None leaves it to the detector."""
     movement_s: MovementLength | None = None
     """About how long a movement lasts."""
+    sensors: tuple[str, ...] = ()
+    """The channels of a switch or an inertial sensor; by default those that look like one."""
 
 
 AUTOMATIC = OnsetSettings()
 FIRST = OnsetSettings("first")
 
 
-def described(settings: OnsetSettings) -> str:
-    if settings.detector == "first":
-        return "the first detector"
-    threshold, length_s = settings.threshold, settings.movement_s
-    words = f"a threshold of {threshold:g} × rest" if threshold else "an automatic threshold"
-    return words + (f", for movements of {length_s:g} s" if length_s else "")
+def in_words(settings: OnsetSettings) -> str:
+    parts = [
+        DETECTORS[settings.detector] + f" ({listed(settings.sensors)})" * bool(settings.sensors),
+        settings.threshold and f"threshold {settings.threshold:g} × rest",
+        settings.movement_s and f"movements of {settings.movement_s:g} s",
+    ]
+    return ", ".join(part for part in parts if part)
 
 
 @dataclass(frozen=True)

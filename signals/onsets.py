@@ -1,4 +1,4 @@
-"""Causal detection of the onset and end of movements from the EMG of several muscles."""
+"""Movements, and the first release's detector. Stored runs rely on its exact results."""
 
 from collections import deque
 from dataclasses import dataclass, replace

@@ -53,16 +53,19 @@ class StoredBursts:
 
     def finish(self) -> None:
         self._stretches = [[joined(parts)] for parts in self._stretches]
-        reading = self._read(self.settings.movement_s or USUAL_MOVEMENT_S)
+        given = self.settings.threshold
+        reading = self._read(self.settings.movement_s or USUAL_MOVEMENT_S, given)
         if self.settings.movement_s is None:
-            brief = self._read(BRIEF_S)
+            # A threshold that suits the usual length may lie within a short window's noise.
+            least = least_threshold(self._rate_hz, Timing(BRIEF_S))
+            brief = self._read(BRIEF_S, given and max(given, least))
             if _are_brief(brief.spans(), reading.spans()):
                 reading, self.settings = brief, replace(self.settings, movement_s=BRIEF_S)
         self.settings = replace(self.settings, threshold=reading.threshold)
         self.movements = reading.movements(self.muscles)
 
-    def _read(self, movement_s: float) -> "_Reading":
-        timing, given = Timing(movement_s), self.settings.threshold
+    def _read(self, movement_s: float, given: float | None) -> "_Reading":
+        timing = Timing(movement_s)
         stretches = [
             _Stretch(frames, self._rectifier.frame_s, timing, self._floor)
             for (frames,) in self._stretches
@@ -76,6 +79,14 @@ class StoredBursts:
         return reading
 
 
+def baseline_level(emg: Signal, times: Times, rate_hz: float) -> Floats:
+    """Each muscle's resting level in a baseline run; 0 if it gave no signal."""
+    rectifier = Rectifier(len(emg), rate_hz)
+    enveloper = Enveloper(len(emg), rectifier.frame_s, Timing(USUAL_MOVEMENT_S))
+    envelope = enveloper.push(rectifier.push(emg, times)).envelope
+    return np.nan_to_num(resting(envelope, 1), posinf=0.0)
+
+
 class _Stretch:
     """A part of a run without a gap."""
 
@@ -83,14 +94,15 @@ class _Stretch:
         self._frames, self._timing = frames, timing
         self.enveloper = Enveloper(len(floor), frame_s, timing)
         step_s, stride = self.enveloper.step_s, self.enveloper.stride
-        piece, span, least = (round(s / step_s) for s in (_PIECE_S, REST_S, LEAST_REST_S))
+        piece, least = round(_PIECE_S / step_s), round(LEAST_REST_S / step_s)
+        span = round(REST_S / _PIECE_S)
         starts = range(0, max(1, len(frames) // stride), piece)
         self._levels = [self.enveloper.push(self.between(at, at + piece)) for at in starts]
-        envelope = np.hstack([levels.envelope for levels in self._levels])
-        firsts = (max(0, min(at + (piece - span) // 2, envelope.shape[1] - span)) for at in starts)
-        self._rests = [
-            np.maximum(resting(envelope[:, first : first + span], least), floor) for first in firsts
-        ]
+        self._rests = []
+        for at in range(len(starts)):
+            first = max(0, min(at - span // 2, len(starts) - span))
+            around = np.hstack([levels.envelope for levels in self._levels[first : first + span]])
+            self._rests.append(np.maximum(resting(around, least), floor))
 
     def between(self, first: int, stop: int) -> Amplitudes:
         return self._frames[first * self.enveloper.stride : stop * self.enveloper.stride]

@@ -7,7 +7,9 @@ from ..paradigms.baseline import QUIET
 from ..sessions.recording import Recording
 from ..sessions.session import Session
 from ..signals.channels import Role
+from ..signals.onset_settings import AUTOMATIC, OnsetSettings
 from ..signals.onsets import resting_level
+from ..signals.stored_bursts import baseline_level
 
 
 def quiet_start_s(recording: Recording) -> float:
@@ -15,7 +17,9 @@ def quiet_start_s(recording: Recording) -> float:
     return min((e.time for e in recording.cues() if e.label == QUIET), default=math.inf)
 
 
-def resting_levels(session: Session, before: int) -> dict[str, float]:
+def resting_levels(
+    session: Session, before: int, settings: OnsetSettings = AUTOMATIC
+) -> dict[str, float]:
     """Each muscle's level in the last baseline run that came before run number `before`."""
     numbers = [
         n
@@ -26,11 +30,11 @@ def resting_levels(session: Session, before: int) -> dict[str, float]:
         return {}
     recording = session.load(numbers[-1])
     start = quiet_start_s(recording)
-    levels = {}
+    levels, measure = {}, resting_level if settings.detector == "first" else baseline_level
     for stream in recording.with_role(Role.EMG):
         quiet = stream.times >= start
         emg = stream.signal(stream.rows(Role.EMG))[:, quiet]
-        level = resting_level(emg, stream.times[quiet], stream.header.rate_hz)
+        level = measure(emg, stream.times[quiet], stream.header.rate_hz)
         levels.update(zip(stream.names(Role.EMG), level.tolist(), strict=True))
     return levels
 

@@ -1,36 +1,44 @@
-"""The movements of a stored run: from its EMG, its cursor, its force or its markers."""
+"""The movements of a stored run: from its EMG, its cursor, a sensor or its markers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from statistics import median
 
 from ..paradigms.center_out import HALF_BOX
 from ..paradigms.published import CURSOR
 from ..paradigms.trials import Trial, assign, read_trials
 from ..sessions.corrections import load_corrections
 from ..sessions.header import Origin
-from ..sessions.recording import Event, Recording
-from ..sessions.session import Session
-from ..signals.channels import Role
+from ..sessions.recording import Event, Recording, Stream
+from ..sessions.session import RunProtocol, Session
+from ..signals.arrays import Signal, Times
+from ..signals.channels import Channel, Role
 from ..signals.cursor import cursor_movements
 from ..signals.errors import InputError, listed
-from ..signals.muscles import Muscles, RestingLevels
+from ..signals.muscles import Muscles
+from ..signals.onset_settings import MOVEMENT_LENGTHS_S, SENSORS, OnsetSettings
 from ..signals.onsets import MIN_RATE_HZ, Movement
 from ..signals.published_onsets import EMG_RULES, Rule, force_onsets, merged
 from .baseline import resting_levels
 from .corrected_movements import BAD_STRETCH, judged
+from .sensor_movements import sensor_movements
 
 _REST_LABEL = "rest"
+_PIECE = 65_536
+"""A detector's working memory is many times its input."""
 NO_EMG = (
     'no channel has the EMG role. Give the role with "Mend" in Review, or with '
     '"premotor mend SESSION --emg CHANNEL"'
 )
 SOURCES = {
-    "adaptive": "EMG, against a resting level that adapts; the one used live",
+    "adaptive": "EMG bursts, with the settings that are stored with each run",
     "teager-kaiser": "EMG energy 3 SD above rest, without noisy muscles (Bulea)",
     "hilbert": "EMG Hilbert envelope above its mean (Gudiño-Mendoza)",
     "rectified-mean": "Rectified EMG at 4 times its mean (Monteiro)",
     "cursor": "The cursor of the center-out protocol",
     "force": "The force channels",
+    "switch": "A switch",
+    "motion": "An inertial sensor or a joint angle",
     "markers": "Markers or cues, for a participant with no usable EMG",
 }
 
@@ -40,10 +48,15 @@ class Source:
     """Where to take the movements from."""
 
     name: str | None = None
-    """One of `SOURCES`. By default markers if some are named, else the cursor, else the EMG."""
+    """One of `SOURCES`. By default markers if some are named, else the cursor, else the EMG.
+
+    A switch or a motion sensor that is stored with a run comes before all of those.
+    """
     events: tuple[tuple[str, str], ...] = ()
     """Markers and their labels, in place of those named at import."""
     excluded_muscles: tuple[str, ...] = ()
+    settings: OnsetSettings | None = None
+    """To try out, in place of those that are stored with the run."""
 
     def __post_init__(self) -> None:
         if self.name not in (None, *SOURCES):
@@ -58,7 +71,7 @@ USUAL = Source()
 @dataclass(frozen=True)
 class Found:
     source: str | None
-    """"EMG", "cursor", "force", "markers" or "Review"; None if there is nothing to find them in."""
+    """"EMG", "Review" or a source's name; None if there is nothing to find them in."""
     movements: Sequence[Movement] = ()
     set_aside: Sequence[Movement] = ()
     trials: Sequence[Trial] = ()
@@ -67,6 +80,9 @@ class Found:
     """The movements' times are those of cues, not of onsets."""
     notes: Sequence[str] = ()
     bad_stretches: Sequence[tuple[float, float]] = ()
+    threshold: float | None = None
+    margin: float | None = None
+    """The burst detector's threshold and its median movement, both as multiples of rest."""
 
 
 def find_movements(
@@ -100,7 +116,10 @@ def detected_movements(
         rests = _marked(recording, labels).rests
         return Found(given.source, given.used, given.set_aside, trials, rests, cued=bool(rests))
     cursors = [s for s in recording.from_origin(Origin.SCREEN) if s.header.name == CURSOR.name]
-    name = source.name or ("markers" if labels else "cursor" if cursors else "adaptive")
+    run = session.run(number)
+    settings = with_protocol_length(source.settings or run.onsets, run.protocol)
+    sensor = settings.detector if settings.detector in SENSORS and not source.events else None
+    name = source.name or sensor or ("markers" if labels else "cursor" if cursors else "adaptive")
     if name == "markers":
         return _marked(recording, labels) if labels else _cued(number, trials)
     notes = []
@@ -115,6 +134,19 @@ def detected_movements(
                 '"premotor mend SESSION --role CHANNEL=force".'
             )
         movements, _ = _by_rule(force_onsets, recording, Role.FORCE)
+    elif name in SENSORS:
+        if name != settings.detector:
+            settings = OnsetSettings("switch" if name == "switch" else "motion")
+        each_way = (run.paradigm or "").startswith("sit-stand")
+        try:
+            movements, channels = sensor_movements(recording, number, settings, each_way)
+        except InputError:
+            # A switch that was never pressed does not look like one.
+            if not run.is_baseline:
+                raise
+            return Found(name)
+        notes = [] if settings.sensors else [f"Movements were taken from {listed(channels)}."]
+        trials = _despite_no_movement(trials)
     elif not recording.with_role(Role.EMG):
         return Found(None, trials=trials)
     else:
@@ -126,7 +158,9 @@ def detected_movements(
             movements, noisy = _by_rule(EMG_RULES[name], recording, Role.EMG)
             notes = [f"Left out for not being quiet at rest: {listed(noisy)}."] if noisy else []
         else:
-            movements = _emg_movements(recording, resting_levels(session, number))
+            streams = map(_in_pieces, recording.with_role(Role.EMG))
+            found = emg_movements(session, number, streams, settings)
+            return in_trials(found, trials) if cues else found
         name = "EMG"
     if not cues:
         return Found(name, movements, notes=notes)
@@ -144,18 +178,48 @@ def not_rest(found: Found, last_s: float) -> list[Movement]:
     ] + [Movement(start, stop, BAD_STRETCH) for start, stop in found.bad_stretches]
 
 
-def _emg_movements(recording: Recording, resting: RestingLevels) -> list[Movement]:
-    muscles = Muscles(resting)
-    for key, stream in enumerate(recording.with_role(Role.EMG)):
-        rows = stream.rows(Role.EMG)
-        muscles.add_stream(key, [stream.header.channels[r] for r in rows], stream.header.rate_hz)
-        emg = stream.signal(rows)
-        # In pieces, because the detector's working memory is thirty times its input.
-        for start in range(0, len(stream.times), 65_536):
-            part = slice(start, start + 65_536)
-            muscles.push(key, emg[:, part], stream.times[part])
+def with_protocol_length(settings: OnsetSettings, protocol: RunProtocol | None) -> OnsetSettings:
+    """A protocol may say how long its movements last. The clinician's word comes first."""
+    table = protocol.content.get("settings") if protocol else None
+    length_s = table.get("movement_s") if isinstance(table, dict) else None
+    least, most = MOVEMENT_LENGTHS_S
+    if settings.movement_s or not (isinstance(length_s, int | float) and least <= length_s <= most):
+        return settings
+    return replace(settings, movement_s=length_s)
+
+
+EmgPieces = tuple[Sequence[Channel], float, Iterable[tuple[Signal, Times]]]
+"""One stream's muscles, their rate, and their samples piece by piece."""
+
+
+def emg_movements(
+    session: Session, number: int, streams: Iterable[EmgPieces], settings: OnsetSettings
+) -> Found:
+    muscles = Muscles(resting_levels(session, number, settings), settings, stored=True)
+    for key, (channels, rate_hz, pieces) in enumerate(streams):
+        muscles.add_stream(key, channels, rate_hz)
+        for emg, times in pieces:
+            muscles.push(key, emg, times)
     muscles.finish()
-    return muscles.movements()
+    movements = muscles.movements()
+    threshold = max((used.threshold or 0.0 for used in muscles.used), default=None)
+    margin = threshold * median(m.strength for m in movements) if threshold and movements else None
+    notes = []
+    if any(used.movement_s != settings.movement_s for used in muscles.used):
+        notes.append("The bursts are brief, so movements were taken to last about 0.1 s.")
+    return Found("EMG", movements, notes=notes, threshold=threshold, margin=margin)
+
+
+def in_trials(found: Found, trials: Sequence[Trial]) -> Found:
+    used, aside = assign(found.movements, trials)
+    return replace(found, movements=used, set_aside=aside, trials=trials)
+
+
+def _in_pieces(stream: Stream) -> EmgPieces:
+    rows = stream.rows(Role.EMG)
+    emg, starts = stream.signal(rows), range(0, len(stream.times), _PIECE)
+    pieces = ((emg[:, at : at + _PIECE], stream.times[at : at + _PIECE]) for at in starts)
+    return [stream.header.channels[row] for row in rows], stream.header.rate_hz, pieces
 
 
 def _by_rule(rule: Rule, recording: Recording, role: Role) -> tuple[list[Movement], list[str]]:
@@ -214,6 +278,9 @@ def _cued(number: int, trials: Sequence[Trial]) -> Found:
         raise InputError(
             f"Run {number} has no cues of a protocol. Name its markers with --event CODE=LABEL."
         )
-    # The protocol rejects a trial in which the EMG shows nothing, which here is to be expected.
-    judged = [replace(t, rejected=None) if t.rejected == "no-movement" else t for t in trials]
-    return Found("markers", *assign(cued, judged), trials, cued=True)
+    return Found("markers", *assign(cued, _despite_no_movement(trials)), trials, cued=True)
+
+
+def _despite_no_movement(trials: Sequence[Trial]) -> list[Trial]:
+    """The protocol rejects a trial in which the EMG shows nothing, which is to be expected."""
+    return [replace(t, rejected=None) if t.rejected == "no-movement" else t for t in trials]

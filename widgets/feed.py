@@ -14,7 +14,9 @@ from ..signals.display import DisplayFilter, DisplayFilters
 from ..signals.envelope import FRAME_S
 from ..signals.history import History
 from ..signals.muscles import Muscles, RestingLevels
+from ..signals.onset_settings import AUTOMATIC, OnsetSettings
 from ..signals.onsets import MIN_RATE_HZ, Activity, Movement
+from ..signals.trial_contractions import Emg
 
 LONGEST_S = 30.0
 _KEPT_S = LONGEST_S + 2
@@ -81,11 +83,14 @@ class _Track:
 
 class Feed:
     def __init__(
-        self, headers: Mapping[Hashable, Header], resting: RestingLevels | None = None
+        self,
+        headers: Mapping[Hashable, Header],
+        resting: RestingLevels | None = None,
+        onsets: OnsetSettings = AUTOMATIC,
     ) -> None:
         self.now = 0.0
         """The time of the newest sample."""
-        self.muscles = Muscles(resting)
+        self.muscles, self._onsets = Muscles(resting, onsets), onsets
         self.cues: deque[Event] = deque(maxlen=200)
         self.start_decoding(2)
         self._filters = DisplayFilters()
@@ -105,7 +110,7 @@ class Feed:
 
     def continued(self, headers: Mapping[Hashable, Header], resting: RestingLevels) -> "Feed":
         """For streams with new descriptions: the markers and the decoder's output go on."""
-        feed = Feed(headers, resting)
+        feed = Feed(headers, resting, self._onsets)
         feed.cues, feed.probabilities, feed.triggers = self.cues, self.probabilities, self.triggers
         feed.now = self.now
         feed.set_filters(self._filters)
@@ -142,6 +147,20 @@ class Feed:
         return [
             (key, track.group, track.raw.values[:, -round(seconds * track.group.rate_hz) :])
             for key, track in self._tracks
+        ]
+
+    def emg_since(self, time: float, least_s: float) -> list[Emg]:
+        """Unfiltered, of the streams that have sent at least `least_s` of it."""
+        return [
+            Emg(
+                track.group.names,
+                track.group.rate_hz,
+                track.raw.values[:, new],
+                track.raw.times[new],
+            )
+            for key, track in self._tracks
+            if track.group.role == Role.EMG and key in self._activity
+            if (new := track.raw.times >= time).sum() >= least_s * track.group.rate_hz
         ]
 
     def moment(self) -> Moment:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
+from PyQt6.QtCore import Qt
 
 from ..signals.arrays import Floats, Times
 from ..signals.onsets import Movement
@@ -21,7 +22,9 @@ class OnsetPlot(Figure):
         self._lines = pg.PlotCurveItem(connect="pairs")
         self.used = pg.ScatterPlotItem(symbol="t", size=10, pen=None)
         self.unused = pg.ScatterPlotItem(symbol="x", size=10, pen=None)
-        for item in (self._curve, self._lines, self.used, self.unused):
+        self._threshold = pg.InfiniteLine(angle=0)
+        self._threshold.hide()
+        for item in (self._threshold, self._curve, self._lines, self.used, self.unused):
             self._plot.addItem(item)
         self._top = 1.0
         self.restyle()
@@ -31,6 +34,7 @@ class OnsetPlot(Figure):
         theme = colours()
         self._curve.setPen(theme.eeg)
         self._lines.setPen(theme.emg)
+        self._threshold.setPen(theme.muted, style=Qt.PenStyle.DashLine)
         self.used.setBrush(theme.emg)
         self.unused.setBrush(theme.muted)
 
@@ -50,6 +54,10 @@ class OnsetPlot(Figure):
             np.tile([0, self._top], len(used)),
             connect="pairs",
         )
+
+    def show_threshold(self, level: float | None) -> None:
+        self._threshold.setVisible(level is not None)
+        self._threshold.setValue(level or 0.0)
 
     def show_all(self) -> None:
         self._view.setXRange(*self._view.state["limits"]["xLimits"], padding=0)

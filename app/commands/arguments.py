@@ -41,7 +41,10 @@ def pair(form: str) -> Callable[[str], tuple[str, str]]:
 
 
 PROTOCOLS = "baseline, dorsiflexion, sit-stand-cued, sit-stand-self-paced, reach or center-out"
-_SOURCES = "adaptive, teager-kaiser, hilbert, rectified-mean (all EMG), cursor, force or markers"
+_SOURCES = (
+    "adaptive, teager-kaiser, hilbert, rectified-mean (all EMG), cursor, force, switch, motion or "
+    "markers"
+)
 SESSION = {"type": Path, "metavar": "SESSION"}
 OUT = SESSION | {"help": "the session to add to; made if it does not exist"}
 RUNS = {"type": number(int, 1), "action": "append", "metavar": "N", "help": "only this run"}

@@ -17,6 +17,7 @@ from ...paradigms.senses import CursorChannels, default_cursor
 from ...sessions.session import check_participant_code
 from ...signals.channels import VOLTAGE_ROLES, Role
 from ...signals.errors import InputError, counted, listed
+from ...signals.onset_settings import OnsetSettings
 from ...signals.quantities import clock, size
 from ...streams import run_contents
 from ...streams.amplifiers.connectors import cap_caution, connector_of, described
@@ -34,6 +35,7 @@ from ..workers.screen import Presentation
 from .arguments import PARTICIPANT, SECONDS, SEED, Add, comma_separated, number
 from .channel_arguments import add_channel_changes, add_channel_choices, choices_of
 from .interrupts import stop_requests
+from .onset_arguments import add_sensitivity
 from .output import Result, say
 
 _POLL_S = 0.02
@@ -49,6 +51,7 @@ def add_run(add: Add, protocol_help: str) -> None:
     add(
         "--mains", type=int, choices=[50, 60], metavar="50|60", help="its frequency, for the record"
     )
+    add_sensitivity(add)
     add("--participant", **PARTICIPANT)
     add("--seed", **SEED, help="for the protocol's order and timings (default: random)")
     add(
@@ -110,9 +113,9 @@ def plan_of(arguments: Namespace, decoding: Decoding | None = None) -> Plan:
     sources = _sources(arguments)
     shown = _presentation(protocol, sources, arguments) if protocol else None
     plan = Plan(sources, arguments.out, arguments.participant, shown, seconds=arguments.seconds)
-    return replace(
-        plan, resting=resting_in(arguments.out) if protocol or decoding else {}, decoding=decoding
-    )
+    resting = resting_in(arguments.out) if protocol or decoding else {}
+    onsets = OnsetSettings(threshold=arguments.emg_threshold, movement_s=arguments.movement_length)
+    return replace(plan, resting=resting, decoding=decoding, onsets=onsets)
 
 
 def _sources(arguments: Namespace) -> list[Source]:

@@ -9,6 +9,7 @@ import numpy as np
 from ...paradigms.published import PROBABILITIES, TRIGGERS
 from ...sessions.header import Header, Origin
 from ...signals.muscles import RestingLevels
+from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...streams.amplifiers.remembered import carried_over
 from ...streams.cautions import lost_share
 from ...streams.discovery import Source
@@ -70,7 +71,7 @@ class _Watch:
 class Monitor:
     def __init__(self) -> None:
         self.feed = Feed({})
-        self._shown: tuple[list[Source], RestingLevels] = [], {}
+        self._shown: tuple[list[Source], RestingLevels, OnsetSettings] = [], {}, AUTOMATIC
         self._own: list[Source] = []
         self._inlets: dict[str, Future[Inlet]] = {}
         self._watches: dict[str, _Watch] = {}
@@ -78,14 +79,18 @@ class Monitor:
         self._pool = ThreadPoolExecutor(16, "inlet opener")
 
     def watch(
-        self, chosen: Sequence[Source], own: Sequence[Source], resting: RestingLevels
+        self,
+        chosen: Sequence[Source],
+        own: Sequence[Source],
+        resting: RestingLevels,
+        onsets: OnsetSettings = AUTOMATIC,
     ) -> None:
         """`own` are those of the present run, and impedances. Other `chosen` start a new feed."""
         chosen = [source for source in chosen if source.header.origin != Origin.TRUTH]
-        if (chosen, resting) != self._shown:
-            self._shown = chosen, resting
+        if (chosen, resting, onsets) != self._shown:
+            self._shown = chosen, resting, onsets
             self._watches = {s.uid: w for s in own if (w := self._watches.get(s.uid))}
-            self.feed = Feed({source.uid: source.header for source in chosen}, resting)
+            self.feed = Feed({source.uid: source.header for source in chosen}, resting, onsets)
         self._own = [source for source in own if _is_drawn(source.header)]
         wanted = {source.uid: source for source in (*chosen, *self._own)}
         for uid in self._inlets.keys() - wanted.keys():

@@ -11,9 +11,11 @@ from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 from ...sessions.documents import unused_path
 from ...sessions.session import Session, check_participant_code
 from ...signals.errors import InputError, listed
+from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...signals.quantities import clock, size
 from ...streams.run_contents import contents
 from ...visits.baseline import resting_levels
+from ...visits.onset_choice import last_recorded_with
 from ..settings import Settings, save_settings
 from ..workers.live_run import LiveRun, Plan, Stage
 from .memory import remember, remember_open
@@ -41,6 +43,8 @@ class Workspace(QObject):
         self.run: LiveRun | None = None
         self.paradigm = "dorsiflexion"
         """That of the protocol last chosen, baselines aside."""
+        self.onsets = AUTOMATIC
+        """From Set up, for the runs to come."""
         self._resting: dict[str, float] = {}
         self._state: tuple[object, ...] = ()
         self._timer = QTimer(self)
@@ -61,7 +65,10 @@ class Workspace(QObject):
         self.open_session(Session.open_or_create(unused_path(folder), participant).folder)
 
     def open_session(self, folder: Path) -> None:
-        self.session, self._resting = Session(folder), {}
+        before, self.session, self._resting = self.session, Session(folder), {}
+        if not before or before.folder != folder:
+            # What was set before there was a session is for this one, but not another patient's.
+            self.onsets = last_recorded_with(self.session) or (AUTOMATIC if before else self.onsets)
         remember_open(folder)
         with self.reporting():
             self._resting = resting_levels(self.session, len(self.session.runs) + 1)
@@ -71,6 +78,10 @@ class Workspace(QObject):
         self.settings = settings
         self.update()
         save_settings(settings)
+
+    def set_onsets(self, onsets: OnsetSettings) -> None:
+        self.onsets = onsets
+        self.update()
 
     def set_paradigm(self, paradigm: str) -> None:
         """The virtual participant puts on that paper's electrodes."""
@@ -102,7 +113,7 @@ class Workspace(QObject):
         if self.streams.board:
             self.streams.board.measure(False)
         self.moved_on.emit()
-        self.run = LiveRun(plan)
+        self.run = LiveRun(replace(plan, onsets=self.onsets))
         self.update()
 
     def stop(self) -> None:
@@ -115,8 +126,9 @@ class Workspace(QObject):
         streams, run = self.streams, self.run
         published = list(run.published) if run else []
         streams.hidden.update(source.uid for source in published)
+        onsets = run.onsets if run else self.onsets
         state = (
-            (self.session, self.settings),
+            (self.session, self.settings, onsets),
             (streams.listed(), streams.sources, streams.virtual, streams.replaying),
             (streams.board, streams.starting, streams.impedance_streams),
             (run, run and run.stage, run and run.screen_is_up, published),
@@ -124,7 +136,7 @@ class Workspace(QObject):
         if state != self._state:
             self._state = state
             self.monitor.watch(
-                streams.sources, published + streams.impedance_streams, self._resting
+                streams.sources, published + streams.impedance_streams, self._resting, onsets
             )
             self.changed.emit()
 

@@ -12,6 +12,7 @@ from ...loop.messages import Adjust, Decoding, Moved
 from ...loop.rule import LiveRule
 from ...models.stored.decoder import load_decoder
 from ...signals.muscles import RestingLevels
+from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...signals.onsets import Movement
 from ...streams.discovery import Source
 from ...streams.outlet import now
@@ -30,6 +31,7 @@ def decode(
     resting: RestingLevels,
     follow_posture: bool,
     linger_s: float,
+    onsets: OnsetSettings = AUTOMATIC,
 ) -> None:
     decoder = load_decoder(plan.file)
     if not follow_posture:
@@ -52,7 +54,7 @@ def decode(
         # Connecting only now means that every sample decoded is also recorded.
         if not link.await_(Go):
             return
-        with closing(Inputs(decoder, sources, resting)) as inputs:
+        with closing(Inputs(decoder, sources, resting, onsets)) as inputs:
             try:
                 _run(link, live, inputs)
             finally:

@@ -11,9 +11,11 @@ from ...sessions.header import Origin, marker_header
 from ...sessions.recording import Event
 from ...sessions.session import RunProtocol
 from ...signals.muscles import RestingLevels
+from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...streams.discovery import Source
 from ...streams.outlet import Outlet, now
 from ...streams.recorder import RecorderStatus
+from ...visits.movements import with_protocol_length
 from .awake import StayAwake
 from .decoder import decode
 from .decoder_control import DecoderControl
@@ -41,6 +43,7 @@ class Plan:
     notes: bool = False
     resting: RestingLevels = field(default_factory=dict)
     """From the session's baseline."""
+    onsets: OnsetSettings = AUTOMATIC
 
 
 class Stage(Enum):
@@ -75,14 +78,20 @@ class LiveRun:
         linger_s = tail_s + 0.3
         if shown:
             protocol = RunProtocol(shown.protocol.name, shown.seed, shown.protocol.content())
-            self.screen = ScreenControl(shown, plan.sources, plan.resting, bool(decoding), linger_s)
+        self.onsets = onsets = with_protocol_length(plan.onsets, protocol)
+        if shown:
+            self.screen = ScreenControl(
+                shown, plan.sources, plan.resting, bool(decoding), linger_s, onsets
+            )
         if decoding:
             told_posture = bool(shown and shown.protocol.kind.posture)
-            arguments = decoding, plan.sources, plan.resting, not told_posture, linger_s
+            arguments = decoding, plan.sources, plan.resting, not told_posture, linger_s, onsets
             self.decoder = DecoderControl(Worker("The decoder", decode, *arguments))
         if plan.folder:
             file = decoding and decoding.file
-            self.recorder = RecorderControl(plan.folder, plan.participant, protocol, file, tail_s)
+            self.recorder = RecorderControl(
+                plan.folder, plan.participant, protocol, file, tail_s, plan.onsets
+            )
         self._unready = sum(worker is not None for worker in (self.screen, self.decoder))
         self._awake = StayAwake()
 

@@ -12,6 +12,7 @@ from ...sessions.header import Header
 from ...sessions.session import Run, RunProtocol, Session
 from ...sessions.xdf.read_back import RunSummary, read_back
 from ...signals.errors import InputError
+from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...streams.discovery import Source
 from ...streams.outlet import now
 from ...streams.recorder import Recorder
@@ -57,6 +58,7 @@ def record(
     protocol: RunProtocol | None,
     decoder: Path | None,
     tail_s: float,
+    onsets: OnsetSettings = AUTOMATIC,
 ) -> None:
     """Goes on for `tail_s` after it is told to stop. Its last messages are the files, read back."""
     if not (begin := link.await_(Begin)):
@@ -64,7 +66,7 @@ def record(
     with ExitStack() as locks:
         session = locks.enter_context(Session.adding_to(folder, participant))
         session.check_kind(any(source.header.simulated for source in begin.sources))
-        run = replace(session.next_run(protocol), decoder=decoder and decoder.name)
+        run = replace(session.next_run(protocol), decoder=decoder and decoder.name, onsets=onsets)
         with explained(f'write "{folder / run.file}"'):
             recorder = Recorder(begin.sources, folder / run.file)
         with closing(recorder):
@@ -128,7 +130,9 @@ class _Place:
             run = self.session.next_run(self.run.protocol).with_streams(headers)
         warning = f"{change} This run continues run {self.numbers[-1]} from there."
         yield self.session.folder / run.file
-        self.add(replace(run, decoder=self.run.decoder, warnings=(warning,)))
+        self.add(
+            replace(run, decoder=self.run.decoder, onsets=self.run.onsets, warnings=(warning,))
+        )
 
     def move_to(self, parent: Path) -> None:
         code = self.session.manifest.participant

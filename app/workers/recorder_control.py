@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...sessions.session import RunProtocol
 from ...sessions.xdf.read_back import RunSummary
+from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...streams import run_contents
 from ...streams.recorder import RecorderStatus, StreamCount
 from .notice import Notice
@@ -20,8 +21,11 @@ class RecorderControl(Worker):
         protocol: RunProtocol | None,
         decoder: Path | None,
         tail_s: float,
+        onsets: OnsetSettings = AUTOMATIC,
     ) -> None:
-        super().__init__("The recorder", record, folder, participant, protocol, decoder, tail_s)
+        super().__init__(
+            "The recorder", record, folder, participant, protocol, decoder, tail_s, onsets
+        )
         self.folder = folder
         """Another than planned, if the recording had to move."""
         self.number: int | None = None

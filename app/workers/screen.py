@@ -18,6 +18,7 @@ from ...paradigms.senses import CursorChannels, Senses
 from ...paradigms.sit_stand import SitStand
 from ...signals.errors import InputError
 from ...signals.muscles import RestingLevels
+from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...streams.discovery import Source
 from ...streams.outlet import now
 from .process import Go, Link, Ready
@@ -60,11 +61,12 @@ def present(
     resting: RestingLevels,
     with_feedback: bool,
     linger_s: float,
+    onsets: OnsetSettings = AUTOMATIC,
 ) -> None:
     """Each command after `Go` is a function that is applied to the protocol's runner."""
     process_events = _start_qt(plan.options.backend)
     notices: list[str] = []
-    senses = Senses([source.header for source in sources], resting, plan.cursor)
+    senses = Senses([source.header for source in sources], resting, plan.cursor, onsets)
     with ExitStack() as streams:
         with ExitStack() as devices:
             if speaker := _speaker(plan, notices):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...paradigms.sit_stand import other_posture
 from ...signals.muscles import RestingLevels
+from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...streams.discovery import Source
 from .notice import Notice
 from .process import Worker
@@ -19,8 +20,9 @@ class ScreenControl(Worker):
         resting: RestingLevels,
         with_feedback: bool,
         linger_s: float,
+        onsets: OnsetSettings = AUTOMATIC,
     ) -> None:
-        self.shown, self._rest = shown, (sources, resting, with_feedback, linger_s)
+        self.shown, self._rest = shown, (sources, resting, with_feedback, linger_s, onsets)
         super().__init__("The participant screen", present, shown, *self._rest)
         self.state: ScreenState | None = None
 

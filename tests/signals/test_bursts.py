@@ -114,6 +114,16 @@ def test_the_chunks_do_not_matter(kind, cuts):
     assert detector(kind, values, cuts=cuts).movements == detector(kind, values).movements
 
 
+@both
+@pytest.mark.parametrize("samples", [0, 1, 7, 120])
+def test_a_moment_between_gaps_has_no_movements(kind, samples):
+    finder = kind(["TA"], RATE_HZ)
+    for start in (0, 10):
+        finder.push(emg()[:, :samples], start + TIMES[:samples])
+    finder.finish()
+    assert finder.movements == []
+
+
 def test_what_is_known_live_does_not_depend_on_what_follows():
     values = emg([4, 10, 16])
     for movement in detector(BurstDetector, values).movements:

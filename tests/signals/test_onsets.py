@@ -7,7 +7,7 @@ from premotor.signals.cursor import cursor_movements
 from premotor.signals.errors import InputError
 from premotor.signals.muscles import Muscles
 from premotor.signals.onsets import OnsetDetector, resting_level
-from premotor.signals.stored_bursts import StoredBursts
+from premotor.signals.stored_bursts import StoredBursts, baseline_level
 
 RATE_HZ = 1000.0
 TIMES = np.arange(20_000) / RATE_HZ
@@ -141,9 +141,11 @@ def test_a_baseline_run_keeps_the_threshold_from_sinking(detect, onsets):
     twitch = emg(level=np.where((TIMES > 8) & (TIMES < 9), 8, 1))
     assert onsets(twitch) == [8]
     assert detect(twitch, floor=resting_level(emg(), TIMES, RATE_HZ)) == []
+    assert detect(twitch, floor=baseline_level(emg(), TIMES, RATE_HZ)) == []
 
 
-def test_a_dropout_does_not_lower_the_resting_level():
+@pytest.mark.parametrize("resting_level", [resting_level, baseline_level])
+def test_a_dropout_does_not_lower_the_resting_level(resting_level):
     values = emg()
     whole = resting_level(values, TIMES, RATE_HZ)
     values[:, 5000:12_000] = np.nan

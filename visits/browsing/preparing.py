@@ -12,7 +12,6 @@ import numpy as np
 from ...models.matching import near_movement
 from ...models.runs import channel_rows
 from ...paradigms.published import CURSOR
-from ...paradigms.trials import assign
 from ...sessions.corrections import load_corrections
 from ...sessions.header import Origin
 from ...sessions.indexed.array_file import building
@@ -25,10 +24,17 @@ from ...signals.asr import LEAST_CALIBRATION_S, Asr, calibrate_asr
 from ...signals.channels import Role
 from ...signals.display import DisplayFilters
 from ...signals.errors import InputError
-from ...signals.muscles import Muscles
+from ...signals.onset_settings import SENSORS, OnsetSettings
 from ...signals.progress import Progress
-from ..baseline import resting_levels
-from ..movements import Found, detected_movements
+from ..movements import (
+    EmgPieces,
+    Found,
+    detected_movements,
+    emg_movements,
+    in_trials,
+    with_protocol_length,
+)
+from ..sensor_movements import SENSOR_ROLES
 from .cache import prune
 from .stored_run import Decoded, StoredRun
 
@@ -78,21 +84,15 @@ def detect(stored: StoredRun, bad_muscles: tuple[str, ...], progress: Progress) 
         return found
     index = stored.index
     try:
-        found = detected_movements(stored.session, stored.number, _without_signals(index))
+        run = stored.session.run(stored.number)
+        settings = with_protocol_length(run.onsets, run.protocol)
+        found = detected_movements(stored.session, stored.number, _without_signals(index, settings))
         if found.source is None and index.with_role(Role.EMG):
-            muscles = Muscles(resting_levels(stored.session, stored.number))
-            for key, stream in enumerate(index.with_role(Role.EMG)):
-                channels = stream.header.channels
-                rows = [r for r in stream.rows(Role.EMG) if channels[r].name not in bad_muscles]
-                muscles.add_stream(key, [channels[row] for row in rows], stream.header.rate_hz)
-                for emg, times, done in stream.pieces(rows) if rows else ():
-                    progress(done, "Finding the movements")
-                    muscles.push(key, emg, times)
-            muscles.finish()
-            used, aside = muscles.movements(), []
+            trials = found.trials
+            streams = _emg_pieces(index, bad_muscles, progress)
+            found = emg_movements(stored.session, stored.number, streams, settings)
             if any(header.origin == Origin.SCREEN for header, _ in index.markers):
-                used, aside = assign(used, found.trials)
-            found = replace(found, source="EMG", movements=used, set_aside=aside)
+                found = in_trials(found, trials)
     except InputError as error:
         # The traces are still worth seeing, and onsets can be placed in them.
         found = Found(None, notes=[f"No movements could be looked for. {error}"])
@@ -100,8 +100,20 @@ def detect(stored: StoredRun, bad_muscles: tuple[str, ...], progress: Progress) 
     return found
 
 
-def _without_signals(index: IndexedRun) -> Recording:
-    """The markers and the cursor."""
+def _emg_pieces(index: IndexedRun, bad: tuple[str, ...], progress: Progress) -> Iterator[EmgPieces]:
+    def told(pieces: Iterator[tuple[Signal, Times, float]]) -> Iterator[tuple[Signal, Times]]:
+        for emg, times, done in pieces:
+            progress(done, "Finding the movements")
+            yield emg, times
+
+    for stream in index.with_role(Role.EMG):
+        channels = stream.header.channels
+        if rows := [row for row in stream.rows(Role.EMG) if channels[row].name not in bad]:
+            yield [channels[row] for row in rows], stream.header.rate_hz, told(stream.pieces(rows))
+
+
+def _without_signals(index: IndexedRun, settings: OnsetSettings) -> Recording:
+    """The markers and the cursor, and the sensors if the movements are to come from one."""
     streams = [
         Stream(
             replace(header, format="string"),
@@ -114,6 +126,24 @@ def _without_signals(index: IndexedRun) -> Recording:
         for s in index.streams.values()
         if (s.header.name, s.header.origin) == (CURSOR.name, CURSOR.origin)
     ]
+    for s in index.streams.values() if settings.detector in SENSORS else ():
+        channels = s.header.channels
+        rows = [
+            row
+            for row, channel in enumerate(channels)
+            if (
+                channel.name in settings.sensors
+                if settings.sensors
+                else channel.role in SENSOR_ROLES
+            )
+        ]
+        if rows and not s.header.origin:
+            # One row of EEG still says that a sensor is on the head.
+            rows = sorted({*rows, *s.rows(Role.EEG)[:1]})
+            header = replace(
+                s.header, channels=tuple(replace(channels[r], minus=None) for r in rows)
+            )
+            streams.append(Stream(header, s.signal(rows, 0, len(s)), s.times(0, len(s))))
     return Recording(dict(enumerate(streams)))
 
 

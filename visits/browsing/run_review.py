@@ -26,9 +26,11 @@ from ...sessions.header import Header, Origin
 from ...sessions.recording import Event
 from ...signals.channels import Channel, Role
 from ...signals.errors import InputError, counted
+from ...signals.onset_settings import OnsetSettings
 from ...signals.onsets import Movement
 from ..corrected_movements import BAD_STRETCH, Verdicts, judged
 from ..movements import Found, not_rest
+from ..onset_choice import keep_choice
 from .marks import Kind, Mark
 from .stored_run import Decoded, StoredRun
 
@@ -147,6 +149,18 @@ class RunReview:
         if start == stop:
             raise InputError("A bad stretch needs a length. Move the cursor between its two ends.")
         self._correct(MarkStretch(start, stop, bad=True))
+
+    @property
+    def onsets(self) -> OnsetSettings:
+        return self.stored.session.run(self.stored.number).onsets
+
+    def detect_again(self, settings: OnsetSettings, every_run: bool) -> None:
+        session, number = self.stored.session, self.stored.number
+        for each in range(1, len(session.runs) + 1) if every_run else [number]:
+            keep_choice(session, each, settings)
+        self.corrections = load_corrections(session, number)
+        self.stored.forget_detected(self.corrections.bad(Role.EMG))
+        self.refresh()
 
     def undo(self) -> None:
         if self.corrections.edits:

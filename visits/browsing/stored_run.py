@@ -43,7 +43,8 @@ class StoredRun:
         with explained(f'read "{self.file}"'):
             state = self.file.stat()
         # Its fields hold the mends, but not whether it is set aside, which changes no index.
-        facts = state.st_size, state.st_mtime_ns, vars(self.run)
+        # Nor does the way in which its movements are found.
+        facts = state.st_size, state.st_mtime_ns, vars(self.run) | {"onsets": 0, "movements": 0}
         self.folder = run_folder(self.file.resolve(), *facts)
         self.index_folder = self.folder / "index"
         mark_used(self.folder)
@@ -107,7 +108,8 @@ class StoredRun:
         return _computed(header, folder)
 
     def _detected(self, bad_muscles: tuple[str, ...]) -> Path:
-        return self.folder / digest("movements", sorted(bad_muscles))
+        run = self.session.run(self.number)
+        return self.folder / digest("movements", sorted(bad_muscles), run.onsets, run.movements)
 
 
 def _computed(header: Header, folder: Path) -> Track:

@@ -56,7 +56,7 @@ class MarksPanel(QWidget):
         self.reject = self._button("", correcting.toggle_used, "Leave it out, or take it in (R)")
         self.bad = self._button("", correcting.toggle_bad, "Click a channel's name first (X)")
         self.stretch = self._button("", correcting.stretch, "At the cursor, once for each end (B)")
-        self.again = self._button("Detect again", find_again, "The corrections are kept")
+        self.again = self._button("Detect again…", find_again, "With other settings")
         self.undo = self._button("Undo", correcting.undo, "Ctrl+Z")
         self.redo = self._button("Redo", correcting.redo, "Ctrl+Y")
         grid = QGridLayout()

@@ -10,6 +10,7 @@ from ....sessions.indexed.index import build_index
 from ....sessions.session import Session
 from ....signals.channels import Role
 from ....signals.errors import InputError
+from ....signals.onset_settings import OnsetSettings
 from ....visits.browsing.preparing import View, prepare
 from ....visits.browsing.run_review import RunReview
 from ....visits.browsing.stored_run import StoredRun
@@ -68,12 +69,11 @@ class RunLoader(QObject):
         self._asked = None
         self._advance()
 
-    def detect_again(self) -> None:
+    def detect_again(self, settings: OnsetSettings, every_run: bool) -> None:
         if review := self.review:
             with self._workspace.reporting():
-                review.stored.forget_detected(review.corrections.bad(Role.EMG))
                 self._asked = None
-                review.refresh()
+                review.detect_again(settings, every_run)
 
     def _advance(self) -> None:
         self._take_stock()
@@ -115,7 +115,10 @@ class RunLoader(QObject):
         muscles = review.corrections.bad(Role.EMG)
         if review.found is None and stored.detected(muscles):
             review.refresh()
-        lacking = (*(f for f in folders if not f.is_dir()), *[muscles] * (review.found is None))
+        lacking = (
+            *(f for f in folders if not f.is_dir()),
+            *[(muscles, review.onsets)] * (review.found is None),
+        )
         if (lacking, folders) == (self._lacking, self._folders):
             return
         self._lacking, self._folders = lacking, folders

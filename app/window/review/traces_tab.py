@@ -24,6 +24,7 @@ from ..run_list import run_lines
 from ..workspace import Workspace
 from .correcting import Correcting
 from .decoder_choice import DecoderChoice
+from .detect_dialog import DetectDialog
 from .marks_panel import MarksPanel
 from .run_loader import RunLoader
 from .session_lines import NO_SESSION
@@ -51,7 +52,7 @@ class TracesTab(QWidget):
         self.browser = browser = TraceBrowser()
         self.overview = OverviewStrip(browser)
         self.correcting = correcting = Correcting(workspace, browser)
-        self.panel = MarksPanel(browser, correcting, loader.detect_again)
+        self.panel = MarksPanel(browser, correcting, self._offer_detection)
         correcting.bind_keys(self, self.panel.name_label)
         self.run = narrow(choice([], name="Run"))
         self.run.activated.connect(self._open)
@@ -170,6 +171,12 @@ class TracesTab(QWidget):
     def _chose(self) -> None:
         self.browser.setFocus()
         self._loader.resume()
+
+    def _offer_detection(self) -> None:
+        if review := self._loader.review:
+            dialog = DetectDialog(self, review)
+            dialog.chosen.connect(self._loader.detect_again)
+            dialog.open()
 
     def _wish(self) -> View:
         return replace(_VIEWS[self.view.currentData()], decoder=self.decoder.path)

@@ -6,6 +6,7 @@ from ....widgets.controls import button, column, holder, label, row
 from ..page import Page
 from ..workspace import Workspace
 from .channels_card import ChannelsCard
+from .contractions import Contractions
 from .session_card import SessionCard
 from .signal_check import SignalCheck
 from .streams_card import StreamsCard
@@ -35,6 +36,8 @@ class SetupPage(Page):
         self.traces_place = column()
         self.tabs.addTab(holder(self.traces_place), "Traces")
         self.tabs.addTab(self.check, "Signal check")
+        self.contractions = Contractions(workspace)
+        self.tabs.addTab(self.contractions, "Trial contractions")
         self.tabs.currentChanged.connect(self.check.refresh)
         assert outer is not None
         outer.addWidget(self.tabs)

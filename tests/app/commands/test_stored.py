@@ -33,8 +33,8 @@ def test_the_real_recording_has_39_movements_at_the_reference_onsets(premotor, d
     reference = np.loadtxt(data / "dorsiflexion" / "reference-onsets.tsv", skiprows=1)
     assert len(run["movements"]) == len(reference) == 39
     errors = np.abs([movement["onset"] for movement in run["movements"]] - reference)
-    assert np.median(errors) <= 0.05
-    assert errors.max() < 0.3
+    assert np.median(errors) <= 0.02
+    assert errors.max() < 0.1
     assert all(m["onset"] < m["known_at"] < m["offset"] for m in run["movements"])
     assert premotor("onsets s").startswith("Run 1: 39 movements")
 

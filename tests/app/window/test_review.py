@@ -12,6 +12,7 @@ from stored_sessions import GAP, NOTE, ONSETS, RATE_HZ, TWITCH, prepared, write_
 from synthetic_runs import make_run
 from user import LEFT
 
+from premotor.app.window.review.detect_dialog import DetectDialog
 from premotor.models.calibration import calibrate
 from premotor.models.options import Options
 from premotor.models.stored.decoder import save_decoder
@@ -198,6 +199,23 @@ def test_correct_by_keys_and_detect_again_without_a_muscle(reviewer):
     assert reviewer.onsets() == [4, 8, 48]
     assert [m.label for m in reviewer.found().movements] == ["move", "<i>arm", "move"]
     assert len(load_corrections(reviewer.session, 1).edits) == 8
+
+
+def test_detect_again_with_other_settings_is_a_correction(reviewer):
+    user, before = reviewer.user, reviewer.found().movements
+    user.click(reviewer.panel.again)
+    dialog = user.window.findChild(DetectDialog)
+    assert "Found 5 movements, typically" in dialog.margin.text()
+    dialog.controls.length.automatic.click()
+    dialog.controls.length.field.setValue(0.2)
+    user.click(dialog.detect)
+    user.wait(lambda: reviewer.tab.review.found)
+    assert reviewer.session.run(1).onsets.movement_s == 0.2
+    assert reviewer.onsets() == sorted([*ONSETS, TWITCH])
+    assert reviewer.found().movements != before
+    assert "movements of 0.2 s" in reviewer.panel.history.rows()[0].text(0)
+    user.click(reviewer.panel.undo)
+    assert reviewer.tab.review.found.movements == reviewer.found().movements == before
 
 
 def test_a_correction_that_cannot_be_saved_and_a_cache_that_is_deleted(reviewer):
