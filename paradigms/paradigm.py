@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Generic, TypeVar
 
 from msgspec import Meta, Struct
 
+from ..signals.onset_settings import USUAL_MOVEMENT_S, MovementLength
 from .senses import Senses
 from .steps import Script
 
@@ -25,11 +26,12 @@ class Settings(Table, frozen=True):
     ready_s: Annotated[Seconds, Meta(title="Lead-in after instructions or a pause")]
 
 
-class TrialSettings(Settings, frozen=True):
+class TrialSettings(Settings, frozen=True, kw_only=True):
     practice_trials: Annotated[int, Meta(ge=0, le=100, title="Practice trials")]
     blocks: Annotated[int, Meta(ge=1, le=100, title="Blocks")]
     trials_per_block: Annotated[int, Meta(ge=1, le=1000, title="Trials per block")]
     break_s: Annotated[Seconds, Meta(title="Break between blocks")]
+    movement_s: Annotated[MovementLength, Meta(title="A movement lasts about")] = USUAL_MOVEMENT_S
 
     def require_multiple(self, field: str, of: int, why: str) -> None:
         if getattr(self, field) % of:

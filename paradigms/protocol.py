@@ -19,7 +19,7 @@ from .paradigm import Paradigm, Settings, Table, Texts
 from .reach import Reach
 from .sit_stand import CuedSitStand, SelfPacedSitStand
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PARADIGMS: dict[str, type[Paradigm[Any, Any]]] = {
     "baseline": Baseline,
     "dorsiflexion": Dorsiflexion,

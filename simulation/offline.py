@@ -15,6 +15,7 @@ from ..sessions.header import Header
 from ..sessions.xdf.writer import XdfWriter
 from ..signals.arrays import Times
 from ..signals.errors import InputError
+from ..signals.onset_settings import OnsetSettings
 from .participant import TRUTH, Participant
 
 _LEAD_S = 1.0
@@ -49,7 +50,8 @@ def simulate_run(
     participant.instruct(protocol)
     devices = participant.devices
     headers = [device.header for device in devices]
-    senses = Senses(headers, cursor=default_cursor(headers))
+    onsets = OnsetSettings(movement_s=getattr(protocol.settings, "movement_s", None))
+    senses = Senses(headers, cursor=default_cursor(headers), settings=onsets)
     runner = Runner(protocol, seed, senses)
     cursor = runner.paradigm.cursor if isinstance(runner.paradigm, CenterOut) else None
     step_s = 0.025 if cursor else 0.1

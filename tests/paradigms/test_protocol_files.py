@@ -71,7 +71,7 @@ def test_a_code_page_is_not_guessed(path):
         ("reach", "trials_per_block = 5", "`trials_per_block` must be a multiple of 2"),
         ("reach", "arrow_s = 8", "`latest_onset_s` must not be more than `arrow_s`"),
         ("reach", 'paradigm = "grasp"', '`paradigm` is "grasp"'),
-        ("reach", "version = 2", "version 2.*Update Premotor"),
+        ("reach", "version = 3", "version 3.*Update Premotor"),
         ("center-out", 'arm = "both"', "`arm` is 'both'"),
         ("center-out", "reach_y = 0", "`reach_y` must not be 0"),
         ("center-out", "trials_per_block = 6", "`trials_per_block` must be a multiple of 4"),
@@ -109,3 +109,11 @@ def test_a_mutated_file_is_read_or_refused(path, start, new, removed):
     except InputError:
         return
     assert parse_protocol(protocol.content(), "again") == protocol
+
+
+def test_a_protocol_may_say_how_long_a_movement_lasts():
+    usual = load_protocol("dorsiflexion")
+    assert usual.content()["settings"]["movement_s"] == 1
+    assert usual.changed(movement_s=0.1).content()["settings"]["movement_s"] == 0.1
+    with pytest.raises(InputError, match=r"`movement_s` is 0, but must be a number of at least"):
+        usual.changed(movement_s=0)
