@@ -15,6 +15,7 @@ from .runs import channel_rows
 from .timeline import Cases, thinned
 from .training.crossval import softmax_slope
 from .training.task import check_signal
+from .methods import find_method
 
 _MOST_DECISIONS = 8
 _FOLDS = 3
@@ -22,7 +23,8 @@ _FOLDS = 3
 
 @dataclass(frozen=True)
 class EpochDecoder:
-    method: Method
+    name: str
+    """Of its method, which itself would not pickle."""
     setup: Setup
     rows: list[int]
     """The epochs' channels that it reads."""
@@ -57,7 +59,7 @@ class EpochDecoder:
             setup = setup.learned(
                 method.prepare(setup, [], lambda _, times: np.ones(len(times), bool)).arrays
             )
-        decoder = cls(method, setup, channel_rows(names, channels, "the epochs"))
+        decoder = cls(method.name, setup, channel_rows(names, channels, "the epochs"))
         features = decoder._features(epochs)
         epoch = np.repeat(np.arange(len(epochs)), features.shape[1])
         cases = Cases(features.reshape(len(epoch), -1), kind[epoch], epoch)
@@ -72,6 +74,10 @@ class EpochDecoder:
         slope = softmax_slope(np.vstack(held), np.concatenate(truth))
         return replace(decoder, setup=setup.learned(classifier.train(setup, cases)), slope=slope)
 
+    @property
+    def method(self) -> Method:
+        return find_method(self.name)
+
     def probabilities(self, epochs: Floats) -> Floats:
         """(epochs, classes), with all classes equally likely beforehand."""
         scores = [self.method.classifier.scores(self.setup, X) for X in self._features(epochs)]
@@ -84,8 +90,8 @@ class EpochDecoder:
         due = copy.deepcopy(fresh).push(np.zeros((len(self.rows), samples + round(setup.rate_hz))))[
             0
         ]
-        # Filters start in steady state, so repeating the first sample only delays the epoch, until
-        # its last sample is one at which a decision is due.
+        # Every method removes offsets, so an epoch can start from zero. Zeros before it then only
+        # delay it, until its last sample is one at which a decision is due.
         last = int(np.searchsorted(due, samples - 1))
         lead = int(due[last]) + 1 - samples
         span = self.method.span_s(setup.settings) * setup.rate_hz
@@ -93,5 +99,6 @@ class EpochDecoder:
         # A rhythm is the same throughout, but a potential is what it has come to at the end.
         steady = Sign.RHYTHMS in self.method.reads(setup.settings)
         chosen = thinned(whole[::-1], _MOST_DECISIONS if steady else 1)
-        padded = (np.pad(epoch[self.rows], ((0, 0), (lead, 0)), "edge") for epoch in epochs)
+        own = (epoch[self.rows] - epoch[self.rows, :1] for epoch in epochs)
+        padded = (np.pad(epoch, ((0, 0), (lead, 0))) for epoch in own)
         return np.array([copy.deepcopy(fresh).push(each)[1][chosen] for each in padded])

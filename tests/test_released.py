@@ -5,6 +5,7 @@ probabilities that it gave on that session, a protocol and the settings.
 """
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ import pyxdf
 from premotor.app import api
 from premotor.app.settings import Settings, load_settings
 from premotor.loop.outputs import OutputOptions
+from premotor.models.stored.decoder import load_decoder
 from premotor.paradigms.protocol import load_protocol, parse_protocol
 from premotor.paradigms.screen.display import ScreenOptions
 from premotor.sessions.corrections import load_corrections
@@ -55,3 +57,34 @@ def test_each_decoder_gives_the_same_probabilities(name, run):
     decoder = api.Decoder(FIRST / "session" / "decoders" / f"{name}.json")
     decoded = decoder.push(run.eeg[[run.channels.index(c) for c in decoder.channels]], run.times)
     assert decoded.probabilities[1, -21::10] == pytest.approx(PROBABILITIES[name], rel=1e-5)
+
+
+@pytest.mark.parametrize("name", PROBABILITIES)
+def test_each_decoder_fires_when_it_did_in_that_release(name, run):
+    """At its own threshold, and at one so low that the rule has much to decide."""
+    then = json.loads((FIRST.parent / "decisions-of-0.1.0.json").read_text())[name]
+    decoder = load_decoder(FIRST / "session" / "decoders" / f"{name}.json")
+    eeg = run.eeg[[run.channels.index(channel) for channel in decoder.channels]]
+    eager = replace(decoder, rule=replace(decoder.rule, threshold=then["threshold"]))
+    for each, key in ((decoder, "triggers"), (eager, "then")):
+        decisions = each.chain().push(eeg, run.times)
+        assert decisions.times[decisions.fired].tolist() == pytest.approx(then[key], abs=1e-6)
+    assert 1 - np.nanmean(decisions.probabilities[0]) == pytest.approx(then["mean"], abs=1e-7)
+
+
+def test_an_old_decoders_late_triggers_now_count_against_it(tmp_path):
+    stored = json.loads((FIRST / "session" / "decoders" / "fusion.json").read_text("utf-8"))
+    stored["score"] |= {
+        "verdict": "usable",
+        "hits": 10,
+        "movements": 10,
+        "false": 0,
+        "p_value": 0.001,
+    }
+    verdicts = []
+    for late in (2, 3):
+        (tmp_path / "d.json").write_text(
+            json.dumps(stored | {"score": stored["score"] | {"late": late}})
+        )
+        verdicts.append(load_decoder(tmp_path / "d.json").score.verdict)
+    assert verdicts == ["usable", "unreliable"]

@@ -67,3 +67,10 @@ def test_the_threshold_slider_starts_from_the_score_itself(calibrated):
     threshold, score = calibrated.decoder.rule.threshold, calibrated.score
     (point,) = (point for point in calibrated.operating_points if point.threshold == threshold)
     assert (point.hit_rate, point.false_per_minute) == (score.hit_rate, score.false_per_minute)
+
+
+def test_lost_packets_are_bridged_and_counted(run, calibrated):
+    lost = np.repeat(np.random.default_rng(0).random(len(run.times) // 4 + 1) < 0.02, 4)
+    lossy = calibrated_on(replace(run, eeg=np.where(lost[: len(run.times)], np.nan, run.eeg)))
+    assert lossy.score.hits >= calibrated.score.hits - 1
+    assert f"{np.sum(np.diff(lost * 1) < 0)} short dropouts" in lossy.warnings[0]

@@ -147,6 +147,7 @@ def examine(
     explained = any(each.cause == Cause.BRAIN for each in findings)
     tense = view.tense(own, end_s, explained) if Sign.RHYTHMS in reads or not explained else []
     findings += [view.muscle(tense, end_s)] if tense else []
+    findings.sort(key=lambda each: bool(each.potential and not each.potential.component.repeats))
     names = tuple(channels[row] for row in tense)
     return Examined(
         channels, findings, _on_elsewhere(elsewhere), names, _lacking(channels, elsewhere), own

@@ -89,5 +89,5 @@ def test_where_nothing_decodes_it_says_so_and_what_to_try(user, tmp_path):
     wizard = calibrate(user, tmp_path / "visit", protocol, effect=0)
     assert wizard.verdict.verdict.text() == "✕ No better than chance"
     assert "Check the electrodes" in wizard.verdict.advice.text()
-    assert wizard.verdict.recommendation.text().startswith("No decoder is recommended")
+    assert not wizard.evaluation.comparison[0].recommended
     assert wizard.next.text() == "Save anyway"

@@ -3,8 +3,9 @@
 import pytest
 from PyQt6.QtCore import Qt
 
+from premotor import api
 from premotor.app.window.calibrate.page import Step
-from premotor.models.judging.plain_words import THRESHOLD_MOVED
+from premotor.models.judging.plain_words import THRESHOLD_MOVED, headline
 from premotor.models.stored.decoder import load_decoder
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.importing import import_files
@@ -33,11 +34,14 @@ def trained(user, wizard):
     return details, seen
 
 
-def test_auto_compares_and_a_moved_threshold_is_called_optimistic(user, data, tmp_path):
+def test_any_compared_row_can_be_saved_and_a_moved_threshold_is_called_optimistic(
+    user, data, tmp_path
+):
     real = data / "dorsiflexion" / "dorsiflexion.vhdr"
     wizard = checked(user, import_files([real], tmp_path / "real", ["TA"]))
     user.click(wizard.next)
     assert wizard.training.method == "auto"
+    wizard.training.compare.setChecked(True)
     details, tabs = trained(user, wizard)
     assert {"Figures", "Confusion", "Over time", "Threshold", "Latency", "Channels"} <= set(tabs)
     verdict, original = wizard.verdict, wizard.evaluation
@@ -46,7 +50,17 @@ def test_auto_compares_and_a_moved_threshold_is_called_optimistic(user, data, tm
     assert [n for n in names if "recommended" in n] == [f"{original.decoder.method}  ★ recommended"]
     assert original.learning.advice in verdict.advice.text()
     assert len(details.scalp.spots) == len(original.decoder.channels)
+    assert verdict.source.text() == "It reads the brain"
+    assert max(verdict.activation.scalp.spots, key=lambda spot: spot.size).name == "Cz"
+    in_the_library = api.calibrate(user.workspace.session.folder)
+    assert [t.time for t in in_the_library.triggers] == original.runs[0].matches.triggers.tolist()
 
+    user.click(verdict.details_button)
+    user.click_line(verdict.comparison, "slow-lda")
+    original, row = wizard.evaluation, original.comparison[1]
+    assert (original.decoder.method, original.decoder.score) == (row.name, row.score)
+    assert verdict.headline.text() == headline(row.score)
+    user.click(verdict.details_button)
     user.qtbot.keyClick(details.slider, Qt.Key.Key_Home)
     assert wizard.evaluation.score.false > original.score.false
     assert THRESHOLD_MOVED in verdict.advice.text()
@@ -55,7 +69,7 @@ def test_auto_compares_and_a_moved_threshold_is_called_optimistic(user, data, tm
     user.qtbot.keyClick(details.slider, Qt.Key.Key_PageUp)
     user.click(wizard.next)
     (saved,) = map(load_decoder, user.workspace.session.decoder_folder.iterdir())
-    assert saved.score.threshold_moved
+    assert (saved.method, saved.score.threshold_moved) == ("slow-lda", True)
     assert saved.rule.threshold != original.decoder.rule.threshold
 
 

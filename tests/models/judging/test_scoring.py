@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from synthetic_runs import make_run
 
-from premotor.models.judging.accuracy import Votes, accuracy
+from premotor.models.judging.accuracy import Question, Votes, accuracy
 from premotor.models.judging.scoring import Criterion, Triggers, Verdict, score
 from premotor.models.matching import Outcome, match
 from premotor.signals.onsets import Movement
@@ -55,6 +55,31 @@ def test_counts_and_verdict(caught, false, verdict):
     assert result.median_latency_s == pytest.approx(-0.25)
     expected = len(triggers) * 1.5 / run.times[-1]
     assert result.chance_level == pytest.approx(expected, rel=0.15)
+
+
+@pytest.mark.parametrize(("late", "verdict"), [(4, "usable"), (5, "unreliable")])
+def test_more_than_one_late_trigger_in_five_movements_misses_the_criterion(late, verdict):
+    run = make_run(20).outline()
+    triggers = np.concatenate([run.onsets[:5] - 0.1, run.onsets[5:] + 0.1, run.onsets[:late] + 2.2])
+    result, _ = score([run], [Triggers(triggers)], Criterion())
+    assert (result.late, result.verdict, result.early_rate) == (late, verdict, 0.25)
+
+
+def test_a_verdict_by_accuracy_also_needs_its_triggers(decoder):
+    by_accuracy = replace(decoder.score, question=Question.STATE)
+    assert by_accuracy.judged().verdict == Verdict.USABLE
+    assert replace(by_accuracy, hits=3).shortfalls == ["caught"]
+    assert replace(by_accuracy, hits=3, cued=True).shortfalls == []
+    assert replace(by_accuracy, false=30, late=9, cued=True).shortfalls == ["false", "late"]
+
+
+def test_rest_is_the_time_in_which_a_trigger_would_be_false(run, decoder):
+    """Each movement lasts 1 s, and takes 1 s before and 1.5 s after; the filters settle for 5 s."""
+    rest_s = run.times[-1] - 3.5 * len(run.movements) - 5
+    assert 60 * decoder.score.rest_minutes == pytest.approx(rest_s, abs=0.5)
+    assert replace(decoder.score, false=3).false_per_minute_of_rest == pytest.approx(
+        180 / rest_s, rel=0.01
+    )
 
 
 def test_intervals_against_tables(decoder):
