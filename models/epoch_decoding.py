@@ -10,12 +10,12 @@ from ..signals.arrays import Floats, Indices
 from ..signals.errors import InputError
 from .chain.setup import Settings, Setup
 from .judging.attribution import Sign
+from .methods import find_method
 from .methods.method import Method
 from .runs import channel_rows
 from .timeline import Cases, thinned
 from .training.crossval import softmax_slope
 from .training.task import check_signal
-from .methods import find_method
 
 _MOST_DECISIONS = 8
 _FOLDS = 3

@@ -15,6 +15,7 @@ from synthetic_runs import make_run
 
 from premotor.app.cli import main
 from premotor.models.calibration import calibrate
+from premotor.models.chain.trigger import TriggerRule
 from premotor.models.options import Options
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.importing import import_files
@@ -102,7 +103,7 @@ def data():
 def eager():
     """A real decoder that settles in half a second, and then fires twice a second on anything."""
     decoder = calibrate([make_run()], Options("slow-lda"), "session", "P01").decoder
-    return replace(decoder, settle_s=0.5, rule=replace(decoder.rule, threshold=0.0, refractory=9))
+    return replace(decoder, settle_s=0.5, rule=TriggerRule(0.0, dwell=2, refractory=9))
 
 
 @pytest.fixture(scope="session")

@@ -183,7 +183,9 @@ def _as_trained(
     """With any corrections made since, and without the movements that were left out then."""
     recording, onsets = session.load(trained.number), np.array(trained.onsets)
     # The decoder does not know where its movements came from, but it knows their times.
-    for each in dict.fromkeys([USUAL, source, Source("markers"), Source("force")]):
+    for each in dict.fromkeys(
+        [USUAL, source, *map(Source, ("markers", "force", "switch", "motion"))]
+    ):
         try:
             run = labelled_run(session, trained.number, recording, each, decoder.channels)
         except InputError:

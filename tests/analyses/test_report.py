@@ -62,12 +62,14 @@ def test_the_pdf_gives_the_calibrated_verdict_on_page_one(calibrated, tmp_path, 
     done = run("report", session, "--out", tmp_path / "r.pdf", "--channels", "Cz")
     assert (done["verdict"], done["movements"], done["not_shown"]) == (score.verdict, 39, [])
     pages = PdfReader(tmp_path / "r.pdf").pages
-    first, last = (" ".join(pages[n].extract_text().split()) for n in (0, -1))
+    first, *later = (" ".join(page.extract_text().split()) for page in pages)
+    last = " ".join(later[-2:])
+    assert "It reads the brain. A slow potential" in first
     assert f"Caught {score.hits} of 39 movements" in first
     assert all(words in first for words in ("calibrated on", "9 of 9", "39 movements analysed"))
     assert "out of date" not in first.lower()
     assert all(words in last for words in ("analysed at 250 Hz", "baseline −6 to −3 s", "lags = 8"))
-    assert sum(len(page.images) for page in pages) == len(done["figures"]) == 11
+    assert sum(len(page.images) for page in pages) == 1 + len(done["figures"]) == 12
     assert "exists already" in run("report", session, "--out", tmp_path / "r.pdf", code=2)
 
 
