@@ -18,8 +18,10 @@ from ..streams.discovery import Source
 from ..streams.inlet import Inlet, open_inlets
 from ..streams.outlet import now
 from ..streams.timing import Timing
+from .stimuli import Blank, blanked
 
 _MEASURING_S = 4.0
+_DROPOUT_S = 0.25
 
 
 def decoder_input(decoder: Decoder, sources: Sequence[Source]) -> tuple[Source, list[int]]:
@@ -74,6 +76,8 @@ class Inputs:
         self._sources = {inlet: inlet.source for inlet in (self._eeg, *self._emg)}
         self._doubt: str | None = None
         self.muscles = Muscles(resting, onsets)
+        self.dropouts: list[Blank] = []
+        """Where the EMG of a stream could not have shown a movement."""
         self._emg_until: dict[int, float] = {}
         for index, inlet in enumerate(self._emg):
             self.muscles.add_stream(index, inlet.header.channels, inlet.header.rate_hz)
@@ -112,14 +116,18 @@ class Inputs:
             return "The decoder has found its channels by name. Check the traces before you arm it."
         return f"The decoder needs {need}, and decides nothing until the amplifier is set back."
 
-    def pull_emg(self) -> float | None:
+    def pull_emg(self, blanks: Sequence[Blank] = ()) -> float | None:
         """Feeds `muscles`. Returns the time up to which a movement would have been seen, if any."""
         for index, inlet in enumerate(self._emg):
             chunk, times = inlet.pull()
+            chunk = blanked(chunk, times, blanks)
             if len(times) and (seen := self.muscles.push(index, chunk, times)):
                 watching = ((seen.envelope > 0) & np.isfinite(seen.threshold)).any(axis=0)
                 if watching.any():
-                    self._emg_until[index] = float(seen.times[watching][-1])
+                    edges = np.append(self._emg_until.get(index, -np.inf), seen.times[watching])
+                    breaks = np.flatnonzero(np.diff(edges) > _DROPOUT_S)
+                    self.dropouts += [Blank(*edges[at : at + 2].tolist()) for at in breaks]
+                    self._emg_until[index] = float(edges[-1])
         return min(self._emg_until.values(), default=None)
 
     def close(self) -> None:

@@ -32,7 +32,7 @@ class Interlock:
         self._mean = np.full(len(channels), np.nan)
         self._bridge = Bridge(len(channels), rate_hz)
         self._flat = FlatWatch(len(channels), round(_FLAT_S * rate_hz))
-        self._newest = self._decided = self._spoiled_until = -math.inf
+        self._newest = self._decided = self._spoiled_until = self._resumed = -math.inf
         self._spoiled_by = ""
         self._held = True
 
@@ -58,6 +58,12 @@ class Interlock:
             self._spoil(self._flat.culprits, "went flat")
         self._spoil(missing, "had missing samples")
 
+    def skip(self, times: Times) -> None:
+        """Blanked samples. The level may be another after them, and the filters settle anew."""
+        self._newest = self._resumed = float(times[-1])
+        self._mean.fill(np.nan)
+        self._held = True
+
     def fault(self, now: float, arrived: float) -> str | None:
         """Why no device may be triggered. `arrived` is when samples last came."""
         if self._newest == -math.inf:
@@ -68,7 +74,8 @@ class Interlock:
             return "the EEG's timestamps lie in the future, so its age is unknown"
         if self._newest < self._spoiled_until:
             return self._spoiled_by
-        if self._held or self._newest - self._decided > _LONGEST_WAIT_S:
+        recovering = 0 <= self._newest - self._resumed < self._settle_s + _LONGEST_WAIT_S
+        if not recovering and (self._held or self._newest - self._decided > _LONGEST_WAIT_S):
             return "the filters are settling"
         return None
 

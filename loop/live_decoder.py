@@ -25,11 +25,14 @@ from .messages import Adjust, DecoderStatus, Decoding, Order
 from .outputs import BY_OPERATOR, Outputs
 from .pace import Pace
 from .rule import LiveRule
+from .stimuli import EMG_RECOVERY_S, Blank, without_repeats
 
 _UNATTENDED_S = 2.0
 _WAIT_S, _EMG_WAIT_S, _BRISK_WAIT_S = 0.07, 0.04, 0.01
 _EMG_SLACK_S = 0.1
 """The EMG is read only between decisions."""
+_DROPOUT_S = 1.0
+"""EMG that is this far behind the EEG has dropped out."""
 
 
 class LiveDecoder:
@@ -57,9 +60,12 @@ class LiveDecoder:
         self._probabilities = Outlet(replace(header, origin=Origin.DECODER, simulated=simulated))
         self._triggers = Outlet(marker_header(TRIGGERS, Origin.DECODER, simulated))
         self._log = Outlet(marker_header(DECODER_LOG, Origin.DECODER, simulated))
-        self.outputs = Outputs(plan.outputs, simulated, self._mark)
+        self.outputs = Outputs(plan.outputs, plan.sham, simulated, self._mark)
         self._movements: Sequence[Movement] = ()
-        self._ended = self._late = 0
+        self._dropouts: Sequence[Blank] = ()
+        self._blank_until = -math.inf
+        """By the EEG's stamps."""
+        self._ended = self._late = self._blanks = 0
         self._emg_until: float | None = None
         self._first_decision: float | None = None
         self._newest = -math.inf
@@ -80,6 +86,8 @@ class LiveDecoder:
     def begin(self) -> None:
         self._pulled = self._heard = now()
         self._use(self.rule, ())
+        if self.outputs.sham:
+            self._mark("outputs/sham")
 
     def obey(self, command: Order | Adjust) -> None:
         self._heard = now()
@@ -94,10 +102,18 @@ class LiveDecoder:
                 self.outputs.disarm(BY_OPERATOR)
             case Order.TEST:
                 self.outputs.test()
+                self._blank()
 
-    def feel(self, movements: Sequence[Movement], until: float) -> None:
+    def feel(
+        self, movements: Sequence[Movement], until: float, dropouts: Sequence[Blank] = ()
+    ) -> None:
         """What the EMG has shown up to that time."""
-        self._movements, self._emg_until = movements, until
+        known, self._movements = self._movements, list(movements)
+        self._emg_until, self._dropouts = until, dropouts
+        if self._movements == known:
+            return
+        if self._follow_posture and self.outputs.blanks:
+            movements = without_repeats(movements, self.outputs.blanks)
         ended = len(movements) - bool(movements and movements[-1].offset is None)
         if ended > self._ended and self._follow_posture and self.rule.posture:
             turned = replace(self.rule, posture=other_posture(self.rule.posture))
@@ -108,15 +124,20 @@ class LiveDecoder:
         """Take the decoder's channels, just pulled. It has to be called even if none came."""
         # Stamps that run ahead of the clock would hide a backlog; the wait for it cannot.
         waited_s = now() - self._pulled
-        decisions = Decisions(times, np.empty((len(self._decoder.classes), 0)), np.empty(0, int))
+        decisions = Decisions(
+            times[:0], np.empty((len(self._decoder.classes), 0)), np.empty(0, int)
+        )
+        pulled = times
+        if len(pulled):
+            self._newest, self._pulled = float(pulled[-1]), now()
+            chunk, times = self._unblanked(chunk, times)
         if len(times):
-            self._newest, self._pulled = float(times[-1]), now()
             decisions = self._chain.push(chunk, times)
             self._interlock.push(chunk, times, decisions)
             self.pace.push(times, decisions.times)
         if fault := self._fault():
             self.outputs.disarm(fault)
-        elif len(times) and self._age_s(float(times[0]), waited_s) > self._max_delay_s:
+        elif len(pulled) and self._age_s(float(pulled[0]), waited_s) > self._max_delay_s:
             self.outputs.disarm(f"the EEG came more than {self._max_delay_s:g} s late")
         fired = decisions.triggers(self._decoder.classes)
         passed = self._gate.push(self.rule, fired, self._movements, self._newest)
@@ -124,6 +145,8 @@ class LiveDecoder:
             if self._age_s(trigger.time, waited_s) > self._max_delay_s:
                 self._late += 1
                 passed.withheld.append(("late", trigger))
+            elif self._blank_until > -math.inf:
+                passed.withheld.append(("stimulus", trigger))
             else:
                 self._emit(trigger)
         for reason, trigger in passed.withheld:
@@ -132,6 +155,31 @@ class LiveDecoder:
         self.outputs.poll()
         if len(times):
             self._watch(chunk, times, decisions)
+
+    def _unblanked(self, chunk: Signal, times: Times) -> tuple[Signal, Times]:
+        """The blank becomes a gap, after which the filters start afresh and so cannot ring."""
+        if self._blank_until == -math.inf:
+            return chunk, times
+        later = np.flatnonzero(times > self._blank_until)
+        first = int(later[0]) if len(later) else len(times)
+        if first:
+            self._interlock.skip(times[:first])
+        if len(later):
+            self._blank_until = -math.inf
+        return chunk[:, first:], times[first:]
+
+    def _blank(self) -> None:
+        """After a pulse, all EEG that is yet to be decoded, up to the end of its blank."""
+        blanks = self.outputs.blanks
+        if len(blanks) > self._blanks:
+            self._blanks = len(blanks)
+            ahead_s = max(0.0, self._newest - self._pulled)
+            self._blank_until = blanks[-1].stop + ahead_s
+            self._chain.hold()
+            # The twitch must not confirm them.
+            for trigger in self._gate.waiting:
+                self._log.mark(f"withheld/stimulus/{trigger.label}", trigger.time)
+            self._gate.waiting = []
 
     def _watch(self, chunk: Signal, times: Times, decisions: Decisions) -> None:
         """What can wait until the triggers are out."""
@@ -145,16 +193,23 @@ class LiveDecoder:
 
     def status(self) -> DecoderStatus:
         outputs, first, felt = self.outputs, self._first_decision, self._emg_until
+        dropouts = tuple(self._dropouts)
+        if felt is not None and self._newest - felt > _DROPOUT_S:
+            dropouts += (Blank(felt, self._newest),)
         return DecoderStatus(
             rule=self.rule,
             armed=outputs.armed,
             was_armed=outputs.was_armed,
             disarmed_by=outputs.disarmed_by,
-            fault=self._fault(),
-            sent=outputs.sent,
+            fault=self._fault() or outputs.spent,
+            sent=0 if outputs.sham else len(outputs.stimuli),
             late=self._late,
             drift=self._drift.warning,
             scored_s=None if first is None or felt is None else (first, min(self._newest, felt)),
+            shams=len(outputs.stimuli) if outputs.sham else 0,
+            limited=outputs.limited,
+            blanks=tuple(outputs.blanks),
+            dropouts=dropouts,
         )
 
     def close(self) -> None:
@@ -172,6 +227,8 @@ class LiveDecoder:
         if bad := self._drift.bad_channels:
             return f"the amplitude at {listed(bad)} is far from that at calibration"
         emg_age_s = time - (self._emg_until or -math.inf)
+        if blanks := self.outputs.blanks:
+            emg_age_s = min(emg_age_s, max(0.0, time - blanks[-1].stop - EMG_RECOVERY_S))
         if self.rule.needs_emg and not -AHEAD_S < emg_age_s < self._max_delay_s + _EMG_SLACK_S:
             return "the EMG that the rule needs is missing, flat or out of time"
         return None
@@ -182,6 +239,7 @@ class LiveDecoder:
     def _emit(self, trigger: Event) -> None:
         code = self._decoder.classes.index(trigger.label.removeprefix(HYBRID_PREFIX))
         self.outputs.trigger(trigger.label, code)
+        self._blank()
         self._triggers.mark(trigger.label, trigger.time)
         self._tell(trigger)
 
@@ -195,5 +253,5 @@ class LiveDecoder:
             if marker not in marked:
                 self._mark(marker)
 
-    def _mark(self, marker: str) -> None:
-        self._log.mark(marker, now())
+    def _mark(self, marker: str, time: float | None = None) -> None:
+        self._log.mark(marker, now() if time is None else time)

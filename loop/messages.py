@@ -7,6 +7,7 @@ from pathlib import Path
 from ..signals.onsets import Movement
 from .outputs import OutputOptions
 from .rule import LiveRule
+from .stimuli import Blank
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,8 @@ class Decoding:
     rule: LiveRule | None = None
     """None is the rule that the decoder was scored with."""
     outputs: OutputOptions = field(default_factory=OutputOptions)
+    sham: bool = False
+    """Armed triggers are logged, and nothing is sent."""
 
 
 class Order(Enum):
@@ -54,3 +57,9 @@ class DecoderStatus:
     drift: str | None
     scored_s: tuple[float, float] | None
     """From the first decision to the end of the EEG or the EMG; None with no EMG."""
+    shams: int = 0
+    limited: int = 0
+    """Pulses withheld because of the limit a minute."""
+    blanks: tuple[Blank, ...] = ()
+    dropouts: tuple[Blank, ...] = ()
+    """Where the EMG could not have shown a movement."""

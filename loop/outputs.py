@@ -1,8 +1,7 @@
 """What a stimulator or an orthosis listens to. Nothing goes out until it is armed."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Protocol
 
 from msgspec import Meta
 
@@ -10,9 +9,13 @@ from ..sessions.header import Origin, marker_header
 from ..signals.errors import InputError
 from ..streams.outlet import Outlet, now
 from .serial_line import SerialLine
+from .stimuli import LEAST_BLANK_S, LONGEST_BLANK_S, USUAL_BLANK_S, Blank
 
 OUTPUT = "Premotor output"
 BY_OPERATOR = "by the operator"
+STIMULUS_MARKER = "stimulus/"
+"""Then "sent" or "sham", and the seconds that are blanked."""
+MOST_STIMULI = 9999
 
 
 @dataclass(frozen=True)
@@ -21,24 +24,43 @@ class OutputOptions:
     baud: Annotated[int, Meta(ge=300, le=4_000_000)] = 115_200
     max_delay_s: Annotated[float, Meta(ge=0.02, le=5)] = 0.25
     """EEG older than this is stale, and a trigger that would come later is withheld."""
+    blank_s: Annotated[float, Meta(ge=0, le=LONGEST_BLANK_S)] = USUAL_BLANK_S
+    """Of EEG and EMG, after each pulse. 0 is for a device that neither stimulates nor moves."""
+    max_per_minute: Annotated[int, Meta(ge=0, le=MOST_STIMULI)] = 0
+    max_per_run: Annotated[int, Meta(ge=0, le=MOST_STIMULI)] = 0
+    """Of pulses, the test pulses included. 0 is no limit."""
+
+
+class Log(Protocol):
+    def __call__(self, marker: str, time: float | None = None) -> None: ...
 
 
 class Outputs:
-    def __init__(self, options: OutputOptions, simulated: bool, log: Callable[[str], None]) -> None:
-        self.armed = False
+    def __init__(self, options: OutputOptions, sham: bool, simulated: bool, log: Log) -> None:
+        """A `sham` does all that a real run does, so that the two compare, but sends nothing."""
+        self.armed, self.sham = False, sham
         self.disarmed_by: str | None = None
         """Why it is off, if it has been on or was refused."""
-        self.sent = 0
+        self.stimuli: list[float] = []
+        """When each pulse was sent, or would have been but for the sham."""
+        self.blanks: list[Blank] = []
+        self.limited = 0
         self.was_armed = False
-        self._log = log
+        self._options, self._log = options, log
         self._serial = None
-        if options.serial_port:
+        if options.serial_port and not sham:
             self._serial = SerialLine(options.serial_port, options.baud)
         self.outlet = Outlet(marker_header(OUTPUT, Origin.DECODER, simulated))
 
     @property
     def pulsing(self) -> bool:
         return bool(self._serial and self._serial.high)
+
+    @property
+    def spent(self) -> str | None:
+        """Why no more pulses can come in this run."""
+        most = self._options.max_per_run
+        return f"the limit of {most} a run is reached" if 0 < most <= len(self.stimuli) else None
 
     def connect(self) -> str | None:
         """Why the serial port cannot be used."""
@@ -50,7 +72,7 @@ class Outputs:
         return None
 
     def arm(self, fault: str | None) -> None:
-        if fault := fault or self.connect():
+        if fault := fault or self.spent or self.connect():
             self._refuse(fault)
         elif not self.armed:
             self.armed, self.was_armed, self.disarmed_by = True, True, None
@@ -67,7 +89,7 @@ class Outputs:
 
     def test(self) -> None:
         """One pulse at the operator's wish, armed or not."""
-        if fault := self.connect():
+        if fault := self.spent or self.connect():
             self._refuse(fault)
         else:
             self._send("test", 1)
@@ -92,13 +114,25 @@ class Outputs:
         self.outlet.close()
 
     def _send(self, label: str, code: int) -> None:
-        self.outlet.mark(label, now())
-        self.sent += 1
+        time, most = now(), self._options.max_per_minute
+        if 0 < most <= len(self.stimuli) and time - self.stimuli[-most] < 60:
+            self.limited += 1
+            self._log(f"withheld/limit/{label}")
+            return
+        if not self.sham:
+            self.outlet.mark(label, time)
         try:
             if self._serial:
                 self._serial.pulse(code, now())
         except InputError as error:
             self._refuse(str(error))
+        self.stimuli.append(time)
+        blank_s = self._options.blank_s and max(self._options.blank_s, LEAST_BLANK_S)
+        if blank_s:
+            self.blanks.append(Blank.after(time, blank_s))
+        self._log(f"{STIMULUS_MARKER}{'sham' if self.sham else 'sent'}/{blank_s:g}", time)
+        if spent := self.spent:
+            self.disarm(spent)
 
     def _refuse(self, reason: str) -> None:
         self.disarm(reason)

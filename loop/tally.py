@@ -7,6 +7,7 @@ import numpy as np
 
 from ..models.matching import EARLIEST_S, LATEST_S, Outcome, match
 from ..signals.onsets import Movement
+from .stimuli import Blank, voluntary
 
 _DETECTION_S = 0.5
 """How long the onset detector may need to know of a movement."""
@@ -23,16 +24,26 @@ class Tally:
     outcomes: tuple[Outcome | None, ...]
     """For each trigger; None while a movement could still make it a hit."""
 
+    @property
+    def unjudged(self) -> int:
+        """A stimulus or a dropout hid the EMG, so they may have been hits or false alarms."""
+        return self.outcomes.count(Outcome.NOT_SCORED)
+
 
 def tally(
-    triggers: Sequence[float], movements: Sequence[Movement], start: float, now: float
+    triggers: Sequence[float],
+    movements: Sequence[Movement],
+    start: float,
+    now: float,
+    blanks: Sequence[Blank] = (),
+    dropouts: Sequence[Blank] = (),
 ) -> Tally:
     """`start` is when the decoder made its first decision. Nothing undecided is counted."""
     movements = [replace(m, offset=now) if m.offset is None else m for m in movements]
+    hidden = [Movement(b.start, b.stop) for b in (*blanks, *dropouts) if b.stop > start]
+    counted = [m for m in voluntary(movements, blanks) if m.onset >= start]
     matches = match(
-        np.array(triggers, np.float64),
-        [m for m in movements if m.onset >= start],
-        [m for m in movements if m.onset < start],
+        np.array(triggers, np.float64), counted, [*(set(movements) - set(counted)), *hidden]
     )
     outcomes = tuple(
         None if outcome == Outcome.FALSE and now < time - EARLIEST_S + _DETECTION_S else outcome
@@ -45,7 +56,15 @@ def tally(
         hits=len(latencies),
         false=outcomes.count(Outcome.FALSE),
         late=outcomes.count(Outcome.LATE),
-        minutes=(now - start) / 60,
+        minutes=(now - start - _covered_s(hidden, start, now)) / 60,
         median_latency_s=float(np.median(latencies)) if latencies else None,
         outcomes=outcomes,
     )
+
+
+def _covered_s(spans: Sequence[Movement], start: float, stop: float) -> float:
+    total = 0.0
+    for span in sorted(spans, key=lambda span: span.onset):
+        total += max(0.0, min(span.end, stop) - max(span.onset, start))
+        start = max(start, span.end)
+    return total

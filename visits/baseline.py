@@ -10,6 +10,7 @@ from ..signals.channels import Role
 from ..signals.onset_settings import AUTOMATIC, OnsetSettings
 from ..signals.onsets import resting_level
 from ..signals.stored_bursts import baseline_level
+from .stimulated import blanks_of, with_emg_blanked
 
 
 def quiet_start_s(recording: Recording) -> float:
@@ -29,6 +30,7 @@ def resting_levels(
     if not numbers:
         return {}
     recording = session.load(numbers[-1])
+    recording = with_emg_blanked(recording, blanks_of(recording))
     start = quiet_start_s(recording)
     levels, measure = {}, resting_level if settings.detector == "first" else baseline_level
     for stream in recording.with_role(Role.EMG):

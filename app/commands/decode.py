@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...loop.messages import Decoding
-from ...loop.outputs import OutputOptions
+from ...loop.outputs import MOST_STIMULI
 from ...loop.rule import LiveRule
+from ...loop.stimuli import LONGEST_BLANK_S
 from ...models.judging.plain_words import objection
 from ...models.stored.decoder import load_decoder
 from ..settings import load_settings
@@ -34,6 +35,16 @@ def declare(add: Add) -> None:
         metavar="S",
         help="older EEG is stale, and a later trigger is withheld (default 0.25)",
     )
+    add(
+        "--stimulus-blank",
+        type=number(float, 0, LONGEST_BLANK_S),
+        metavar="S",
+        help="of EEG and EMG after each pulse, at least 0.5 (default 1; 0: no blank)",
+    )
+    most = number(int, 0, MOST_STIMULI)
+    add("--pulses-per-minute", type=most, metavar="N", help="withhold any more (0: no limit)")
+    add("--pulses-per-run", type=most, metavar="N", help="then disarm for good (0: no limit)")
+    add("--sham", action="store_true", help="as --arm, but only log the pulses; nothing is sent")
 
 
 def run(arguments: Namespace) -> Result:
@@ -46,14 +57,19 @@ def run(arguments: Namespace) -> Result:
         arguments.hybrid,
         arguments.posture,
     )
-    stored = load_settings().outputs
-    outputs = OutputOptions(
-        arguments.serial, arguments.baud or stored.baud, arguments.max_delay or stored.max_delay_s
-    )
-    decoding = Decoding(arguments.decoder, rule, outputs)
+    given = {
+        "baud": arguments.baud,
+        "max_delay_s": arguments.max_delay,
+        "blank_s": arguments.stimulus_blank,
+        "max_per_minute": arguments.pulses_per_minute,
+        "max_per_run": arguments.pulses_per_run,
+    }
+    given = {name: value for name, value in given.items() if value is not None}
+    outputs = replace(load_settings().outputs, serial_port=arguments.serial, **given)
+    decoding = Decoding(arguments.decoder, rule, outputs, arguments.sham)
     warnings = []
-    if arguments.arm and (why := objection(decoder.score)):
+    if arguments.arm and not arguments.sham and (why := objection(decoder.score)):
         warnings.append(f"The outputs will be armed for a decoder that is not usable: {why}.")
         say(f"Warning: {warnings[0]}")
-    result = run_live(plan_of(arguments, decoding), arguments.arm)
+    result = run_live(plan_of(arguments, decoding), arguments.arm or arguments.sham)
     return replace(result, warnings=[*warnings, *result.warnings])

@@ -39,6 +39,7 @@ from .onset_arguments import add_sensitivity
 from .output import Result, say
 
 _POLL_S = 0.02
+_SHAM = "Sham: triggers are logged as if armed, and nothing is sent."
 
 
 def add_run(add: Add, protocol_help: str) -> None:
@@ -93,7 +94,8 @@ def run_live(plan: Plan, arm: bool = False) -> Result:
                 decoder.order(Order.ARM_ONCE)
             if status.was_armed and not armed:
                 armed = True
-                say("The outputs are armed. Ctrl+C disarms them and stops.")
+                sham = plan.decoding and plan.decoding.sham
+                say(_SHAM if sham else "The outputs are armed. Ctrl+C disarms them and stops.")
             for trigger in decoder.triggers[told:]:
                 say(f"{trigger.time - (run.started or 0):8.2f} s  {trigger.label}")
             told = len(decoder.triggers)
@@ -208,6 +210,7 @@ def _result(run: LiveRun, warnings: list[str]) -> Result:
         )
     if run.decoder:
         facts |= _decoder_facts(run.decoder, run.started or 0.0)
+        facts["sham"] = bool(run.plan.decoding and run.plan.decoding.sham)
         lines.append(run.decoder.summary())
     return Result(facts, lines, warnings, warned=True)
 
@@ -223,6 +226,13 @@ def _decoder_facts(decoder: DecoderControl, start: float) -> dict[str, object]:
         "hits": score and score.hits,
         "false_alarms": score and score.false,
         "median_latency": score and score.median_latency_s,
+        "unjudged": score.unjudged if score else len(decoder.triggers),
+        "sham_pulses": status and status.shams,
+        "withheld_limit": status and status.limited,
+        "blanks": [
+            {"start": blank.start - start, "stop": blank.stop - start}
+            for blank in (status.blanks if status else ())
+        ],
     }
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QDialog, QFileDialog, QLineEdit, QWidget
 
-from ...loop.outputs import OutputOptions
 from ...paradigms.screen.display import ScreenOptions
 from ...paradigms.screen.monitors import monitors
 from ...paradigms.screen.sound import Speaker
@@ -128,10 +127,11 @@ class SettingsDialog(QDialog):
             theme=self.theme.currentData(),
             lsl_on_this_computer=self.local.isChecked(),
             screen=screen,
-            outputs=OutputOptions(
-                self.port.currentText().strip() or None,
-                round(self.baud.value()),
-                self.max_delay.value() / 1000,
+            outputs=replace(
+                self._workspace.settings.outputs,
+                serial_port=self.port.currentText().strip() or None,
+                baud=round(self.baud.value()),
+                max_delay_s=self.max_delay.value() / 1000,
             ),
         )
         with self._workspace.reporting():

@@ -70,9 +70,9 @@ def _run(link: Link, live: LiveDecoder, inputs: Inputs) -> None:
 
     def feel() -> None:
         nonlocal felt, movements
-        if (until := inputs.pull_emg()) is not None:
+        if (until := inputs.pull_emg(live.outputs.blanks)) is not None:
             felt, before, movements = now(), movements, inputs.muscles.movements()
-            live.feel(movements, until)
+            live.feel(movements, until, inputs.dropouts)
             if movements[-2:] != before[-2:]:
                 link.send(Moved(movements))
 

@@ -1,8 +1,11 @@
 """The parent's side of a live decoder: what it has done, and the commands for it."""
 
+from dataclasses import replace
+
 from ...loop.messages import Adjust, DecoderStatus, Moved, Order
 from ...loop.outputs import BY_OPERATOR
 from ...loop.tally import Tally, tally
+from ...models.matching import Outcome
 from ...paradigms.published import HYBRID_PREFIX
 from ...sessions.recording import Event
 from ...signals.errors import counted
@@ -49,9 +52,13 @@ class DecoderControl:
 
     def tally(self) -> Tally | None:
         """The score against the EMG so far."""
-        if not (self._status and self._status.scored_s):
+        if not ((status := self._status) and status.scored_s):
             return None
-        return tally([t.time for t in self.triggers], self._movements, *self._status.scored_s)
+        times = [trigger.time for trigger in self.triggers]
+        score = tally(times, self._movements, *status.scored_s, status.blanks, status.dropouts)
+        if self.worker.ended:
+            score = replace(score, outcomes=tuple(o or Outcome.NOT_SCORED for o in score.outcomes))
+        return score
 
     def summary(self) -> str:
         text = f"{counted(len(self.triggers), 'trigger')}"
@@ -61,6 +68,9 @@ class DecoderControl:
             caught = f"{score.hits} of {counted(score.movements, 'movement')}"
             text += f"; caught {caught}, with {counted(score.false, 'false alarm')}"
             text += f" and {counted(score.late, 'late trigger')}" * bool(score.late)
+            text += f"; {score.unjudged} could not be judged" * bool(score.unjudged)
+        if (status := self._status) and (status.sent or status.shams):
+            text += f"; {pulses(status)}"
         return f"{text}."
 
     def take(self, message: Event | Moved | DecoderStatus) -> list[Notice]:
@@ -75,6 +85,13 @@ class DecoderControl:
         return []
 
 
+def pulses(status: DecoderStatus) -> str:
+    text = f"{counted(status.sent, 'pulse')} sent"
+    if status.shams:
+        text = f"{counted(status.shams, 'sham pulse')} logged, none sent"
+    return text + f", {status.limited} withheld by the limit" * bool(status.limited)
+
+
 def _news(before: DecoderStatus | None, status: DecoderStatus) -> list[Notice]:
     news, reason = [], status.disarmed_by
     if reason not in (None, BY_OPERATOR, before and before.disarmed_by):
@@ -82,6 +99,8 @@ def _news(before: DecoderStatus | None, status: DecoderStatus) -> list[Notice]:
     if status.late and not (before and before.late):
         text = f"{counted(status.late, 'trigger')} withheld: the EEG arrived too late to act on."
         news.append(Notice(text, alarm=True))
+    if status.limited and not (before and before.limited):
+        news.append(Notice("A pulse was withheld: the limit a minute is reached.", alarm=True))
     if status.drift and not (before and before.drift):
         news.append(Notice(status.drift, alarm=True))
     return news

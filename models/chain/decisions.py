@@ -115,6 +115,10 @@ class Chain:
         """From the next decision on. `only_kind` is the one class of movement that can come."""
         self._trigger.rule, self._only_kind = rule, only_kind
 
+    def hold(self) -> None:
+        """Give the latest trigger the longer wait, that of a movement."""
+        self._trigger.hold()
+
     def push(self, chunk: Signal, times: Times) -> Decisions:
         """Take the decoder's channels, in its order and in µV."""
         features = self._features.push(chunk, times)

@@ -67,6 +67,10 @@ class Trigger:
         """NaN, a held decision, is never above the threshold."""
         return self.push(probability > self.rule.threshold)
 
+    def hold(self) -> None:
+        """Take the latest trigger for a movement's, since what follows it will not be seen."""
+        self._seen = self.rule.sustained
+
     def _free(self, above: np.ndarray) -> int:
         """The first decision that may fire."""
         if self._last is None:

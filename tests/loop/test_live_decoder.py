@@ -27,12 +27,12 @@ from premotor.streams.outlet import Outlet, now
 
 
 class Bench:
-    def __init__(self, stack, monkeypatch, decoder, port=None):
+    def __init__(self, stack, monkeypatch, decoder, port=None, sham=False, blank_s=0, **limits):
         self.time, self.triggers, self.attended = 1000.0, [], True
         self._noise = np.random.default_rng(0)
         for module in (live_decoder, outputs):
             monkeypatch.setattr(module, "now", lambda: self.time)
-        plan = Decoding(None, outputs=OutputOptions(port))
+        plan = Decoding(None, outputs=OutputOptions(port, blank_s=blank_s, **limits), sham=sham)
         self.live = LiveDecoder(decoder, plan, False, True, self.triggers.append)
         stack.enter_context(closing(self.live))
         self._stack = stack
@@ -66,7 +66,9 @@ class Bench:
 @pytest.fixture
 def bench(monkeypatch, eager):
     with ExitStack() as stack:
-        yield lambda port=None, decoder=eager: Bench(stack, monkeypatch, decoder, port)
+        yield lambda port=None, decoder=eager, **more: Bench(
+            stack, monkeypatch, decoder, port, **more
+        )
 
 
 def labels_until(inlet, last):
@@ -154,14 +156,14 @@ def lose_the_emg(bench, ahead_s=0.0):
 def test_a_fault_disarms_says_why_and_does_not_rearm(bench, fault, reason, grace_s):
     bench = bench().arm()
     bench.play(0.02)
-    start, before = bench.time, len(bench.triggers)
+    start, before, sent = bench.time, len(bench.triggers), bench.live.status().sent
     fault(bench)
     bench.play(4)
     status = bench.live.status()
     assert (status.armed, status.fault) == (False, None)
     assert reason in status.disarmed_by
     in_grace = sum(start < trigger.time <= start + grace_s for trigger in bench.triggers)
-    assert status.sent <= in_grace < len(bench.triggers) - before
+    assert status.sent - sent <= in_grace < len(bench.triggers) - before
     bench.arm()
 
 
@@ -259,7 +261,8 @@ def test_a_decoder_from_simulated_data_cannot_be_armed_on_a_person(bench, eager)
 def test_each_change_of_the_rule_acts_and_is_marked(bench):
     run = make_run(20, kinds=("stand-to-sit", "sit-to-stand"))
     decoder = calibrate([run], Options("ar-svm"), "session", "P01").decoder
-    bench = bench(decoder=replace(decoder, settle_s=1.0, rule=replace(decoder.rule, threshold=1.0)))
+    rule = replace(decoder.rule, threshold=1.0, dwell=2, hold=0)
+    bench = bench(decoder=replace(decoder, settle_s=1.0, rule=rule))
     log = bench.listen("Premotor decoder log")
     bench.live.begin()
     bench.play(2)
@@ -289,3 +292,87 @@ def test_the_real_recording_never_trips_the_interlock(data):
         interlock.push(eeg[:, part], times[part], decided)
         faults.add(interlock.fault(times[part][-1], times[part][-1]))
     assert faults == {None}
+
+
+def stimulator(bench, volts=1.0):
+    """For 0.8 s after each pulse the amplifier is at its rail, and it comes back at a new level."""
+
+    def spoil(chunk):
+        pulses = bench.live.outputs.stimuli
+        chunk += 2000 * volts * len(pulses)
+        if volts and pulses and bench.time - pulses[-1] < 0.8:
+            chunk.fill(187_500)
+
+    return spoil
+
+
+def test_a_stimulus_neither_disarms_nor_reaches_a_decision(bench, eager):
+    decided = []
+    for volts in (0, 1):
+        one = bench(blank_s=1.0).arm()
+        one.live.obey(Order.TEST)
+        one.live._probabilities.push = lambda values, _: decided.append(values)
+        one.play(10, stimulator(one, volts))
+        status = one.live.status()
+        assert (status.armed, status.fault, status.sent >= 3) == (True, None, True)
+        wait_s = np.diff(one.live.outputs.stimuli)[1:].min()
+        assert wait_s >= 1 + eager.rule.hold / eager.decisions_hz
+    clean, stimulated = np.hsplit(np.hstack(decided), 2)
+    assert np.isfinite(clean).any()
+    assert stimulated == pytest.approx(clean, abs=1e-6, nan_ok=True)
+
+
+def test_an_artifact_beyond_the_blank_and_a_fault_within_it_still_disarm(bench):
+    short = bench(blank_s=0.5).arm()
+    short.play(3, stimulator(short))
+    assert (short.live.status().armed, short.live.status().sent) == (False, 1)
+    silent = bench(blank_s=1.0).arm()
+    silent.live.obey(Order.TEST)
+    silent.silence(0.3)
+    assert "the EEG is missing" in silent.live.status().disarmed_by
+
+
+def test_the_blanked_emg_is_no_fault_until_it_fails_to_return(bench):
+    bench = bench(blank_s=1.0).arm()
+    bench.live.feel([], bench.time)
+    bench.live.obey(Adjust({"hybrid": True}))
+    bench.live.obey(Order.TEST)
+    bench.play(2.5)
+    assert bench.live.status().armed
+    bench.play(0.5)
+    assert "the EMG that the rule needs" in bench.live.status().disarmed_by
+
+
+def test_the_limits_hold_for_triggers_and_test_pulses(bench):
+    with Device() as device:
+        bench = bench(device.port, max_per_minute=3, max_per_run=5).arm()
+        bench.play(59, samples=20)
+        bench.live.obey(Order.TEST)
+        status = bench.live.status()
+        assert (status.armed, status.sent) == (True, 3)
+        assert status.limited > 100
+        bench.play(4)
+        for order in (Order.ARM, Order.TEST):
+            bench.live.obey(order)
+        status = bench.live.status()
+        assert (status.armed, status.sent) == (False, 5)
+        assert status.disarmed_by == status.fault == "the limit of 5 a run is reached"
+        wait_until(lambda: device.received() == b"\x00" + b"\x01\x00" * 5, "five pulses")
+
+
+def test_a_sham_logs_and_blanks_as_a_real_run_does_and_sends_nothing(bench):
+    real = bench(blank_s=1.0).arm()
+    real.play(4)
+    with Device() as device:
+        sham = bench(device.port, sham=True, blank_s=1.0)
+        log, output = sham.listen("Premotor decoder log"), sham.listen("Premotor output")
+        sham.arm().play(4)
+        assert sham.live.status().blanks == real.live.status().blanks
+        sham.live.obey(Order.TEST)
+        sham.live.obey(Order.DISARM)
+        pulses = real.live.status().sent + 1
+        assert (sham.live.status().sent, sham.live.status().shams) == (0, pulses)
+        logged = labels_until(log, "outputs/disarmed/by the operator")
+        assert logged.count("stimulus/sham/1") == pulses > 1
+        sham.live.outputs.outlet.mark("end", sham.time)
+        assert (labels_until(output, "end"), device.received()) == (["end"], b"")

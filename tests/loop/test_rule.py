@@ -57,7 +57,7 @@ def test_in_hybrid_mode_neither_eeg_nor_emg_fires_alone():
 def test_the_posture_rules_out_a_transition_and_never_adds_probability():
     #                  says nothing of the kind, the possible one, the impossible one, held
     given_ = np.array([[0.2, 0.2, 0.2, np.nan], [0.4, 0.7, 0.05, np.nan], [0.4, 0.1, 0.75, np.nan]])
-    result = given_only(given_, 1)
+    result = given_only(given_, 1, weighs=True)
     assert result[:, :3] == pytest.approx(np.array([[0.2, 0.2, 2 / 3], [0.8, 0.8, 1 / 3], [0] * 3]))
     assert np.isnan(result[:, 3]).all()
 

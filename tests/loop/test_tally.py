@@ -1,5 +1,6 @@
 import pytest
 
+from premotor.loop.stimuli import Blank, without_repeats
 from premotor.loop.tally import tally
 from premotor.signals.onsets import Movement
 
@@ -17,3 +18,15 @@ def test_hits_late_and_false_follow_the_offline_rules():
     assert result.outcomes == ("not scored", "hit", "false", "late", "late")
     assert (result.hits, result.movements, result.false, result.minutes) == (1, 3, 1, 0.5)
     assert result.median_latency_s == pytest.approx(-0.2)
+
+
+def test_a_twitch_confirms_no_trigger_and_a_dropout_makes_none_false():
+    blanks = [Blank.after(time + 0.02, 1.0) for time in (10.0, 20.0, 30.0)]
+    twitches = [Movement(10.05, 11.0), Movement(21.8, 22.5)]
+    movements = [*twitches, Movement(29.7, 30.0), Movement(31.9, 32.5)]
+    triggers = [10.0, 20.0, 30.0, 41.0, 50.0]
+    result = tally(triggers, movements, 0.0, 60.0, blanks, [Blank(40.0, 43.0)])
+    assert result.outcomes == ("not scored", "not scored", "hit", "not scored", "false")
+    assert (result.hits, result.movements, result.unjudged) == (1, 1, 3)
+    assert result.minutes * 60 == pytest.approx(60 - 3 * 1.03 - 3, abs=0.1)
+    assert without_repeats(movements, blanks) == movements[:3]

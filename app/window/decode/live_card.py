@@ -20,8 +20,10 @@ from ...workers.decoder_control import DecoderControl
 from ..workspace import Workspace
 
 _STALE_S = 1.0
+_RESUMING_S = 0.3
 _LISTED_TRIGGERS = 50
 _SCORING_EVERY_S = 0.25
+_WORDS: dict[Outcome | None, str] = {Outcome.NOT_SCORED: "cannot be judged"}
 
 
 class LiveCard(QWidget):
@@ -30,11 +32,14 @@ class LiveCard(QWidget):
         self._workspace = workspace
         self.bars, self.state = ProbabilityBars(), label(kind="hint")
         self.hits, self.false, self.latency, self.right = (label("–", "heading") for _ in range(4))
+        self.unjudged = label("–", "heading")
+        self.unjudged.setToolTip("A stimulus or a dropout hid the EMG: hits or false alarms")
         self.triggers = Table(["Trigger at", "Class", "Against the EMG"], "No trigger yet.", wide=2)
         self._heading = label("Live", "heading")
         self._figures = form(
             ("Caught", self.hits),
             ("False alarms", self.false),
+            ("Not judged", self.unjudged),
             ("Latency", self.latency),
             ("Right class", self.right),
         )
@@ -52,7 +57,8 @@ class LiveCard(QWidget):
         self._workspace.monitor.feed.start_decoding(len(classes) or 2)
         self.bars.set_classes(classes, threshold)
         self.triggers.fill([])
-        self._figures.setRowVisible(self.right, False)
+        for figure in (self.right, self.unjudged):
+            self._figures.setRowVisible(figure, False)
         for figure in (self.hits, self.false, self.latency):
             figure.setText("–")
 
@@ -68,6 +74,9 @@ class LiveCard(QWidget):
         set_kind(self._heading, "warning" if hybrid else "heading")
         self._show_probabilities()
         now = self._workspace.monitor.feed.now
+        if status and status.blanks and now < status.blanks[-1].stop + _RESUMING_S:
+            self.state.setText("Blanked after a pulse")
+            self.bars.set_probabilities([math.nan] * len(self._classes))
         if abs(now - self._scored_at) >= _SCORING_EVERY_S or run.decoder.status is None:
             self._scored_at = now
             self._show_score(run.decoder, run.started or 0.0)
@@ -90,7 +99,7 @@ class LiveCard(QWidget):
         self._asked += [self._asked_at(trigger.time) for trigger in triggers[len(self._asked) :]]
         verdicts = ["no EMG to compare with"] * len(triggers)
         if score := self.tally:
-            verdicts = [outcome or "…" for outcome in score.outcomes]
+            verdicts = [_WORDS.get(outcome, outcome) or "…" for outcome in score.outcomes]
             self._show_tally(score)
             right = [
                 trigger.label.removeprefix(HYBRID_PREFIX) == asked
@@ -115,5 +124,7 @@ class LiveCard(QWidget):
         self.hits.setText(f"{score.hits} of {counted(score.movements, 'movement')}")
         per_minute = f" ({score.false / score.minutes:.1f} a minute)" if score.minutes > 0.5 else ""
         self.false.setText(f"{score.false}{per_minute}" + f", {score.late} late" * bool(score.late))
+        self._figures.setRowVisible(self.unjudged, bool(score.unjudged))
+        self.unjudged.setText(counted(score.unjudged, "trigger"))
         latency_s = score.median_latency_s
         self.latency.setText("–" if latency_s is None else f"{milliseconds(latency_s)} (median)")

@@ -2,22 +2,21 @@
 
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent
-from PyQt6.QtWidgets import QApplication, QMessageBox, QWidget
+from PyQt6.QtWidgets import QApplication, QCheckBox, QMessageBox, QWidget
 
 from ....loop.messages import Order
 from ....loop.outputs import BY_OPERATOR
 from ....models.judging.plain_words import objection
-from ....signals.errors import counted
 from ....widgets.controls import button, card, column, label, row, set_kind
-from ...workers.decoder_control import DecoderControl
+from ...workers.decoder_control import DecoderControl, pulses
 from ..workspace import Workspace
 from .decoder_card import DecoderCard
 
 
 class OutputsCard(QWidget):
-    def __init__(self, workspace: Workspace, chooser: DecoderCard) -> None:
+    def __init__(self, workspace: Workspace, chooser: DecoderCard, sham: QCheckBox) -> None:
         super().__init__()
-        self._workspace, self._chooser = workspace, chooser
+        self._workspace, self._chooser, self._sham = workspace, chooser, sham
         self.question: QMessageBox | None = None
         self._watching_keys = False
         self.state, self.detail = label(kind="heading"), label(wrap=True)
@@ -82,7 +81,8 @@ class OutputsCard(QWidget):
         status = (decoder := self._decoder()) and decoder.status
         self._watch_keys(status is not None)
         armed = bool(status and status.armed)
-        self.state.setText("⚡ Armed" if armed else "Outputs off")
+        sham = self._sham.isChecked()
+        self.state.setText(("Sham on" if sham else "⚡ Armed") if armed else "Outputs off")
         self.disarm.setEnabled(armed)
         self.arm.setEnabled(bool(status and not (armed or status.fault)))
         self.test.setEnabled(status is not None)
@@ -91,11 +91,13 @@ class OutputsCard(QWidget):
         port = options.outputs.serial_port
         where = f"To LSL and {port}" if port else "To LSL"
         text, kind = f"{where}, once armed during a run. Settings has the serial port.", "hint"
+        if sham:
+            where, text, kind = "Sham", "Sham: nothing will be sent, even when armed.", "warning"
         if status and status.disarmed_by not in (None, BY_OPERATOR):
             text, kind = f"▲ Disarmed: {status.disarmed_by}.", "bad"
         elif status and status.fault:
             text = f"Cannot be armed now: {status.fault}."
         elif status:
-            text = f"{where}: {counted(status.sent, 'pulse')} sent." + " Space disarms." * armed
+            text = f"{where}: {pulses(status)}." + " Space disarms." * armed
         self.detail.setText(text)
         set_kind(self.detail, kind)

@@ -18,6 +18,7 @@ from .decoder_card import DecoderCard
 from .live_card import LiveCard
 from .outputs_card import OutputsCard
 from .rule_card import RuleCard
+from .stimulus_card import StimulusCard
 
 _SIDE_PX = 370
 _MIRROR_PX = 110
@@ -33,7 +34,8 @@ class DecodePage(Page):
         super().__init__(workspace)
         self._protocol, self.protocol_place = protocol, column()
         self.chooser, self.live = DecoderCard(workspace), LiveCard(workspace)
-        self.rule, self.outputs = RuleCard(workspace), OutputsCard(workspace, self.chooser)
+        self.rule, self.stimulus = RuleCard(workspace), StimulusCard(workspace)
+        self.outputs = OutputsCard(workspace, self.chooser, self.stimulus.sham)
         self.run = RunCard(workspace, _MIRROR_PX)
         self.recorded = QCheckBox("Record it, with the decoder's output")
         self.recorded.setChecked(True)
@@ -45,6 +47,7 @@ class DecodePage(Page):
         self.tabs.addTab(scrolling(column(self._before, self.run, None)), "Run")
         self.tabs.addTab(scrolling(column(self.rule)), "Rule")
         self.tabs.addTab(self.live.triggers, "Triggers")
+        self.tabs.addTab(scrolling(column(self.stimulus)), "Stimulus")
         self.start = button("", self._start_or_stop, "primary")
         self.start_on_key(self.start)
         self._hint = label(kind="hint", wrap=True)
@@ -95,7 +98,9 @@ class DecodePage(Page):
         if self.feedback.isChecked() and not shown:
             raise InputError("A feedback run needs a protocol. Choose one.")
         self._clear()
-        decoding = Decoding(self.chooser.path, self.rule.current(), workspace.settings.outputs)
+        self.stimulus.commit()
+        outputs, sham = workspace.settings.outputs, self.stimulus.sham.isChecked()
+        decoding = Decoding(self.chooser.path, self.rule.current(), outputs, sham)
         plan = Plan(sources, presentation=shown, decoding=decoding)
         workspace.start(plan, self.recorded.isChecked())
         self.tabs.setCurrentIndex(0 if shown else self.tabs.indexOf(self.live.triggers))

@@ -22,6 +22,9 @@ class RuleCard(QWidget):
         self._calibrated = self._shown = LiveRule(0.5, 1)
         self._reported_posture: str | None = None
         self._filling = False
+        self._only_names = False
+        """A posture changes only a trigger's class, so a sit/stand protocol uses it unasked."""
+        self._from_protocol = False
         self.threshold = number(50, 0, 100, " %", 1)
         self.threshold.setSingleStep(1)
         self.threshold.setToolTip("The probability of movement that fires a trigger")
@@ -36,7 +39,7 @@ class RuleCard(QWidget):
         self.hybrid = QCheckBox("Hybrid: EEG arms, EMG confirms")
         self.hybrid.setToolTip("A trigger waits for the muscle, so it is not an EEG result")
         self.remark = label(wrap=True)
-        self.reset = button("Reset", lambda: self._fill(self._calibrated), tip="As calibrated")
+        self.reset = button("Reset", lambda: self._fill(self._usual()), tip="As calibrated")
         self._form = form(
             ("Threshold", self.threshold), ("Dwell", self.dwell), ("Posture now", self.posture)
         )
@@ -54,8 +57,10 @@ class RuleCard(QWidget):
 
     def show_decoder(self, decoder: Decoder | None) -> None:
         self._calibrated = LiveRule.of(decoder) if decoder else LiveRule(0.5, 1)
+        self._only_names = bool(decoder and self._calibrated.in_protocol(decoder).posture)
         self._form.setRowVisible(self.posture, bool(decoder and knows_postures(decoder.classes)))
         self._fill(self._calibrated)
+        self._offer()
         self.setEnabled(decoder is not None)
 
     def current(self) -> LiveRule:
@@ -68,6 +73,10 @@ class RuleCard(QWidget):
             self.posture.currentData(),
         )
 
+    def _usual(self) -> LiveRule:
+        posture = self.posture.currentData() if self._from_protocol else None
+        return replace(self._calibrated, posture=posture)
+
     def _fill(self, rule: LiveRule) -> None:
         self._filling = True
         self.threshold.setValue(100 * rule.threshold)
@@ -79,7 +88,12 @@ class RuleCard(QWidget):
         self._edited()
 
     def _offer(self) -> None:
+        unasked = self._only_names and not self._workspace.run
+        self.posture.setItemText(0, "From a sit/stand protocol" if unasked else "Not used")
         if not self._workspace.run:
+            if self._from_protocol:
+                self._from_protocol = False
+                self._fill(replace(self.current(), posture=None))
             has_emg = bool(emg_sources(self._workspace.streams.sources))
             for box in (self.blanking, self.hybrid):
                 box.setEnabled(has_emg)
@@ -92,6 +106,7 @@ class RuleCard(QWidget):
             self._reported_posture = self._shown.posture
             return
         if status.rule.posture != self._reported_posture:
+            self._from_protocol |= self._shown.posture is None and self._reported_posture is None
             self._reported_posture = status.rule.posture
             self._shown = replace(self._shown, posture=status.rule.posture)
             self.posture.setCurrentIndex(max(0, self.posture.findData(status.rule.posture)))
@@ -103,9 +118,10 @@ class RuleCard(QWidget):
         changes = {name: v for name, v in asdict(self._shown).items() if v != before[name]}
         if changes and (run := self._workspace.run) and run.decoder:
             run.decoder.adjust(**changes)
-        usual = self._shown == self._calibrated
+        usual = self._shown == self._usual()
+        following = self._from_protocol and self._shown.posture is not None
         self.remark.setText(
-            "The rule that was calibrated."
+            "The rule that was calibrated." + " The protocol gives the posture." * following
             if usual
             else "The calibration's score is of another rule."
         )

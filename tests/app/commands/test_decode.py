@@ -25,7 +25,7 @@ def armed(eager, tmp_path):
         Device() as device,
         started(
             *("decode", tmp_path / "decoder.json", "--stream", amplifier.name, "--json", "--arm"),
-            *("--serial", device.port, "--max-delay", 1.5),
+            *("--serial", device.port, "--max-delay", 1.5, "--stimulus-blank", 0),
             saying="The outputs are armed",
         ) as process,
     ):
