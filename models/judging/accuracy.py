@@ -126,6 +126,10 @@ def accuracy(votes: Votes, classes: tuple[str, ...]) -> Accuracy | None:
     right = [votes.shares[votes.truth == kind, kind] for kind in present]
     resampled = np.mean([rng.choice(r, (_DRAWS, len(r))).mean(axis=1) for r in right], axis=0)
     low, high = np.quantile(resampled, [0.025, 0.975]).tolist()
+    if low == high:
+        # Resampling epochs that all fell alike would claim certainty.
+        exact = 0.025 ** (1 / len(votes.truth))
+        low, high = min(low, exact * low), max(high, 1 - exact * (1 - high))
     confusion = np.eye(len(classes))[votes.truth].T @ votes.shares
     agreement = np.trace(confusion) / confusion.sum()
     expected = confusion.sum(axis=0) @ confusion.sum(axis=1) / confusion.sum() ** 2

@@ -16,7 +16,7 @@ from ..judging.attribution import Sign
 from ..judging.courses import IN_A_ROW, course, share
 from ..judging.findings import Figure, Findings, Published
 from ..runs import Outline
-from ..timeline import REST, Cases, Epochs, Examples, around_onsets
+from ..timeline import REST, Cases, Epochs, Examples, around_onsets, of_each_class
 from ..training.crossval import Study
 from ..training.montage import NINE, named
 from ..training.recipe import Classifier
@@ -138,6 +138,9 @@ def _by_chance(study: Study, rows: Indices) -> Floats:
     for fold in study.folds:
         setup, tested = fold.fitted.readout.setup, fold.held_out.movements
         X, y, scale = _scaled(_cases(setup, fold.training))
+        # As many of each, or SVMs that have learned nothing would always say rest.
+        even = of_each_class(np.minimum(y, 1), int(min(np.sum(y > REST), np.sum(y == REST))))
+        X, y = X[even], y[even]
         kernel = _kernel(setup, X, X)
         weights = np.array([_svm(kernel, y >= REST, rng.permutation(y > REST)) for _ in says]).T
         values = linear.z_scored(study.timeline.features.values[rows[tested].ravel()], scale)

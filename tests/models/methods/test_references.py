@@ -156,3 +156,9 @@ def test_the_slow_potentials_lda_is_the_textbook_one_where_its_model_holds(rng):
     weights = movement_weights(Setup({}, tuple("abcd"), 100.0, 1), X, moving)
     theirs = LinearDiscriminantAnalysis().fit(X, moving).decision_function(X)
     assert np.corrcoef(linear.apply(weights, X)[:, 0], theirs)[0, 1] > 0.995
+
+
+def test_twenty_epochs_that_are_all_right_have_clopper_and_pearsons_interval():
+    truth = np.arange(20) % 2
+    told = accuracy(Votes(truth, np.eye(2)[truth], np.zeros(20, int)), ("a", "b"))
+    assert told.interval == pytest.approx((0.8316, 1), abs=1e-4)
