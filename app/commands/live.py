@@ -225,6 +225,7 @@ def _decoder_facts(decoder: DecoderControl, start: float) -> dict[str, object]:
         "movements": score and score.movements,
         "hits": score and score.hits,
         "false_alarms": score and score.false,
+        "late": score and score.late,
         "median_latency": score and score.median_latency_s,
         "unjudged": score.unjudged if score else len(decoder.triggers),
         "sham_pulses": status and status.shams,

@@ -307,9 +307,9 @@ def stimulator(bench, volts=1.0):
 
 
 def test_a_stimulus_neither_disarms_nor_reaches_a_decision(bench, eager):
-    decided = []
+    decided, eager = [], replace(eager, rule=replace(eager.rule, sustained=5, hold=40))
     for volts in (0, 1):
-        one = bench(blank_s=1.0).arm()
+        one = bench(decoder=eager, blank_s=1.0).arm()
         one.live.obey(Order.TEST)
         one.live._probabilities.push = lambda values, _: decided.append(values)
         one.play(10, stimulator(one, volts))

@@ -97,12 +97,13 @@ class DecodePage(Page):
         shown = self._protocol.presentation(sources) if self.feedback.isChecked() else None
         if self.feedback.isChecked() and not shown:
             raise InputError("A feedback run needs a protocol. Choose one.")
-        self._clear()
         self.stimulus.commit()
         outputs, sham = workspace.settings.outputs, self.stimulus.sham.isChecked()
         decoding = Decoding(self.chooser.path, self.rule.current(), outputs, sham)
         plan = Plan(sources, presentation=shown, decoding=decoding)
         workspace.start(plan, self.recorded.isChecked())
+        # Only now, because a protocol's onset settings start a new feed.
+        self._clear()
         self.tabs.setCurrentIndex(0 if shown else self.tabs.indexOf(self.live.triggers))
         trained_for = decoder.trained_on.participant
         if workspace.session and workspace.session.manifest.participant != trained_for:

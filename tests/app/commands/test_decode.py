@@ -1,6 +1,7 @@
 """`decode --arm` as a real process, with a real serial line."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import psutil
@@ -12,6 +13,8 @@ from programs import await_line, started
 from pseudo_terminal import Device
 from synthetic_runs import CHANNELS
 
+from premotor.app.cli import main
+from premotor.models.judging.scoring import Verdict
 from premotor.models.stored.decoder import save_decoder
 
 
@@ -64,3 +67,20 @@ def test_killing_the_parent_ends_the_pulses_at_zero(armed):
     wait_until(lambda: not decoder.is_running() or decoder.status() == "zombie", "its end")
     assert device.received().count(1) <= pulses + 1
     assert device.received()[-1] == 0
+
+
+def test_arming_warns_of_a_decoder_that_is_not_usable_and_obeys_the_limit(eager, tmp_path, capsys):
+    noise, file = np.random.default_rng(0), tmp_path / "decoder.json"
+    save_decoder(replace(eager, score=replace(eager.score, verdict=Verdict.CHANCE)), file)
+    with Amplifier(CHANNELS, 100, signal=lambda n: noise.normal(0, 2, (len(n), 9))) as amplifier:
+        given = f"--stream {amplifier.name} --json --arm --seconds 2.5 --max-delay 5"
+        limits = "--stimulus-blank 0.7 --pulses-per-run 1"
+        assert main(["decode", str(file), *given.split(), *limits.split()]) == 0
+    printed = capsys.readouterr()
+    result = json.loads(printed.out)
+    assert "not usable: it did no better than chance" in result["warnings"][0]
+    assert printed.err.index("not usable") < printed.err.index("The outputs are armed")
+    assert (result["outputs_sent"], result["sham"]) == (1, False)
+    assert [b["stop"] - b["start"] for b in result["blanks"]] == pytest.approx([0.71])
+    assert result["unjudged"] == len(result["triggers"]), "there is no EMG"
+    assert result["late"] is None

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QFileDialog
 
 from premotor.app.window.calibrate.page import Step
 from premotor.loop.outputs import OutputOptions
+from premotor.models.judging.plain_words import objection
 from premotor.paradigms.pictures import GREEN
 from premotor.paradigms.protocol import load_protocol
 from premotor.simulation.stored_run import add_simulated_run
@@ -23,6 +24,13 @@ def calibrate(user, folder, protocol, effect):
         user.wait(lambda: not wizard.job.busy, timeout_s=200)
         assert wizard.step == step, user.window.notices.texts
     return wizard
+
+
+def answer_on_arming(user, text):
+    decode = user.window.decode
+    user.click(decode.outputs.arm)
+    assert f"not usable: {objection(decode.decoder.score)}." in decode.outputs.question.text()
+    user.click(next(b for b in decode.outputs.question.buttons() if b.text() == text))
 
 
 def test_the_clinicians_journey(user, tmp_path, monkeypatch):
@@ -42,17 +50,21 @@ def test_the_clinicians_journey(user, tmp_path, monkeypatch):
     with Device() as device:
         # A generous limit, so that a busy test machine does not disarm it by itself.
         workspace.set_settings(
-            replace(workspace.settings, outputs=OutputOptions(device.port, 9600, 5))
+            replace(workspace.settings, outputs=OutputOptions(device.port, 9600, 5, blank_s=0))
         )
         run = user.start(decode.start)
         user.click(decode.outputs.test)
         user.wait(lambda: device.received() == b"\x00\x01\x00")
-        user.click(decode.outputs.arm)
+        answer_on_arming(user, "Leave them off")
+        user.click(decode.outputs.test)
+        user.wait(lambda: run.decoder.status.sent == 2)
+        assert not run.decoder.status.was_armed
+        answer_on_arming(user, "Arm &anyway")
         user.wait(window.status.armed.isVisible)
         decode.tabs.setCurrentIndex(1)
         user.type(decode.rule.threshold, "0")
         user.qtbot.keyClick(decode.rule.threshold, Qt.Key.Key_Return)
-        user.wait(lambda: len(device.received()) >= 4)
+        user.wait(lambda: len(device.received()) >= 6)
         user.wait(lambda: any(s.colour == GREEN for s in run.screen_state.picture[-2:]))
         user.go_to("Calibrate")
         user.click(wizard.next)
@@ -69,9 +81,11 @@ def test_the_clinicians_journey(user, tmp_path, monkeypatch):
     user.sees("; caught")
     streams = {s.header.name: s.events() for s in recording.streams.values() if s.header.is_markers}
     sent = [event.label for event in streams["Premotor output"]]
-    assert sent == ["test", *(decode.decoder.classes[code] for code in codes[1:])]
+    assert sent == ["test", "test", *(decode.decoder.classes[code] for code in codes[2:])]
     assert len(sent) == pulses
-    assert [event.label for event in streams["Premotor decoder log"]][5:] == [
+    logged = [event.label for event in streams["Premotor decoder log"]][5:]
+    assert logged.count("stimulus/sent/0") == pulses
+    assert [label for label in logged if label != "stimulus/sent/0"] == [
         *("outputs/armed", "rule/threshold/0", "outputs/disarmed/by the operator")
     ]
     assert any(event.label.startswith("target/") for event in streams["Premotor markers"])

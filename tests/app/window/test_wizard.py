@@ -4,6 +4,7 @@ import pytest
 from PyQt6.QtCore import Qt
 
 from premotor import api
+from premotor.app.settings import load_settings
 from premotor.app.window.calibrate.page import Step
 from premotor.models.judging.plain_words import THRESHOLD_MOVED, headline
 from premotor.models.stored.decoder import load_decoder
@@ -109,16 +110,26 @@ def test_three_classes_with_settings_as_published_and_live(user, tmp_path):
     user.choose_protocol("sit-stand-self-paced", standing_s=600)
     user.go_to("Decode")
     decode.feedback.setChecked(True)
+    assert decode.rule.posture.currentText() == "From a sit/stand protocol"
+    decode.stimulus.sham.setChecked(True)
+    user.type(decode.stimulus.per_run, "1")
     user.start(decode.start)
     user.wait(lambda: sum(decode.live.bars.probabilities) == pytest.approx(1))
     assert len(decode.live.bars.probabilities) == 3
-    user.pick(decode.rule.posture, "Sitting")
     user.wait(lambda: decode.rule.posture.currentText() == "Standing")
+    assert decode.rule.remark.text().endswith("calibrated. The protocol gives the posture.")
     impossible = decode.decoder.classes.index("sit-to-stand")
     user.wait(lambda: decode.live.bars.probabilities[impossible] == 0)
     user.click(decode.run.posture)
     user.wait(lambda: decode.live.bars.probabilities[3 - impossible] == 0)
+    user.wait(lambda: decode.rule.posture.currentText() == "Sitting")
+    user.click(decode.outputs.test)
+    user.wait(lambda: "the limit of 1 a run is reached" in decode.outputs.detail.text())
     user.click(decode.start)
     streams = {stream.header.name: stream for stream in user.saved_run().streams.values()}
+    user.sees("1 sham pulse logged, none sent")
+    assert streams["Premotor output"].events() == []
+    assert load_settings().outputs.max_per_run == 1
+    assert decode.rule.current().posture is None, "the next run may have no protocol"
     published = tuple(channel.name for channel in streams["Premotor probabilities"].header.channels)
     assert published == decode.decoder.classes
