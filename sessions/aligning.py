@@ -21,6 +21,7 @@ _MOST_LABELS = 24
 _MOST_CHANNELS = 16
 _MOST_PULSES = 50_000
 _MARKER_STEP_S = 0.001
+_STANDARD_ERRORS = 3
 _PULSE_ROLES = (Role.TRIGGER, Role.OTHER)
 
 
@@ -65,6 +66,8 @@ def align(first: Looked, second: Looked, names: tuple[str, str], sync: Sync) -> 
         near_s = zero_s + sync.offset_s - NEAR_S, zero_s + sync.offset_s + NEAR_S
     a, b, fit = _best(sides, near_s, names, zero_s, start_s)
     pulses = a.train.times - zero_s, fit.mapped(b.train.times) - zero_s
+    # An amplifier may put each marker on the next sample, which no number of them averages away.
+    late_s = max(0.0 if side.place else side.train.step_s / 2 for side in (a, b))
     alignment = Alignment(
         names[1],
         float(fit.mapped(start_s)) - zero_s,
@@ -72,6 +75,7 @@ def align(first: Looked, second: Looked, names: tuple[str, str], sync: Sync) -> 
         len(fit.first),
         float(np.sqrt(np.mean(fit.residuals_s**2))),
         f"{a.text} and {b.text}",
+        _STANDARD_ERRORS * fit.error_s + late_s,
     )
     step_s = max(_sample_s(first), _sample_s(second))
     doubts = _doubts(fit, alignment, pulses[0][fit.first], step_s)
@@ -95,11 +99,14 @@ def described(alignment: Alignment) -> str:
     text = f"{alignment.file} starts {when} the run"
     if alignment.residual_s is None:
         return f"{text}, by the offset that was given."
-    return (
+    text = (
         f"{text}, with a drift of {alignment.drift_ppm:+.1f} ppm. The residual is "
         f"{1000 * alignment.residual_s:.2f} ms, over {counted(alignment.pulses, 'pulse')} in "
         f"{alignment.sync}."
     )
+    if alignment.uncertainty_s is None:
+        return text
+    return f"{text} Its times are uncertain by up to {1000 * alignment.uncertainty_s:.1f} ms."
 
 
 def _by_offset(first: Looked, second: Looked, names: tuple[str, str], offset_s: float) -> Aligned:
@@ -272,7 +279,10 @@ def _doubts(fit: Fit, alignment: Alignment, matched: Times, step_s: float) -> It
     if not fit.has_drift:
         yield (
             "has too few pulses, or too close ones, to measure the drift, which was taken as "
-            f"none; it may be off by {1000 * fit.error_s:.1f} ms"
+            f"none; it may be off by up to {1000 * (alignment.uncertainty_s or 0.0):.1f} ms"
         )
-    elif fit.error_s > step_s:
-        yield f"may be off by {1000 * fit.error_s:.1f} ms far from its pulses"
+    elif (doubt_s := alignment.uncertainty_s or 0.0) > step_s:
+        yield (
+            f"may be off by up to {1000 * doubt_s:.1f} ms, or {doubt_s / step_s:.1f} samples of "
+            "the slower signal. More pulses, from start to end and on a wire, would narrow that"
+        )

@@ -10,6 +10,7 @@ from ..signals.channels import Role, rows_with
 from ..signals.counters import counting_of
 from ..signals.errors import listed
 from ..signals.likeness import Look, look_of
+from .assumed_rates import with_assumed_rates
 from .choices import is_numbered
 from .header import Header, stream_captions
 from .xdf.reader import XdfFile
@@ -28,9 +29,9 @@ _WORDS = {
 
 def with_assumed_roles(file: XdfFile) -> tuple[dict[int, Header], tuple[str, ...]]:
     """The file's headers, going by the samples that `file` has; and what was assumed."""
-    headers, captions, warnings = file.headers, stream_captions(file.headers), []
+    (headers, warnings), captions = with_assumed_rates(file), stream_captions(file.headers)
     has_eeg = any(rows_with(Role.EEG, header.channels) for header in headers.values())
-    for key, header in file.headers.items():
+    for key, header in list(headers.items()):
         if not header.is_signal or header.origin:
             continue
         values, assumed = file.read(key)[0], defaultdict[Role, list[str]](list)

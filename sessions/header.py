@@ -50,6 +50,8 @@ class Header:
     manufacturer: str = ""
     retimed: bool = False
     """Its stamps are a run's times already, which smoothing them again would move."""
+    rate_assumed: bool = False
+    """It declares no rate, and `rate_hz` is what its stamps show."""
 
     @property
     def is_signal(self) -> bool:
@@ -90,17 +92,20 @@ def stream_captions(headers: Mapping[int, Header]) -> dict[int, str]:
     return captions
 
 
-def parse_header(xml: str, flaw: Callable[[str], None] | None = None) -> Header:
+def parse_header(
+    xml: str, flaw: Callable[[str], None] | None = None, assumed_hz: float = 0.0
+) -> Header:
     """Raises ValueError, with the reason, if `xml` does not describe a stream.
 
-    With `flaw`, which is told of it, an impossible rate stands for no regular rate.
+    With `flaw`, which is told of it, an impossible rate stands for no regular rate. `assumed_hz`
+    replaces the declared one.
     """
     info = _parse_xml(xml)
 
     def text(path: str, parent: Element = info) -> str:
         return (parent.findtext(path) or "").strip()
 
-    count, rate_hz = int(text("channel_count")), float(text("nominal_srate") or 0)
+    count, rate_hz = int(text("channel_count")), assumed_hz or float(text("nominal_srate") or 0)
     sample_format = text("channel_format")
     check_channel_count(count)
     if flaw and not 0 <= rate_hz < math.inf:
@@ -140,6 +145,7 @@ def parse_header(xml: str, flaw: Callable[[str], None] | None = None) -> Header:
         origin=text("desc/premotor/origin"),
         simulated=text("desc/premotor/simulated") == "true",
         retimed=text("desc/premotor/retimed") == "true",
+        rate_assumed=assumed_hz > 0,
         reference=_reference(info),
         mains_hz=_mains_hz(info),
         manufacturer=text("desc/acquisition/manufacturer") or text("desc/manufacturer"),

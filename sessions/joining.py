@@ -38,7 +38,7 @@ class Joined:
         if self.first.opened:
             write_run(self.first.opened, target, progress)
         else:
-            copy_xdf(self.first.path, target)
+            copy_xdf(self.first.xdf, target)
         if not self.aligned:
             return
         whole_bytes = read_start(target).whole_bytes

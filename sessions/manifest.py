@@ -11,7 +11,7 @@ from ..signals.errors import InputError
 from ..signals.onset_settings import FIRST, OnsetSettings
 from .given_movements import GivenMovements
 from .header import Header
-from .limits import MAX_DELAY_S
+from .limits import MAX_DELAY_S, RATE_LIMITS_HZ
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class RunStream:
     reference: str = ""
     mains_hz: Annotated[float, Meta(gt=0, le=1000)] | None = None
     manufacturer: str = ""
+    assumed_rate_hz: Annotated[float, Meta(ge=1, le=RATE_LIMITS_HZ[1])] | None = None
+    """For a stream that declares no rate, but has steady stamps."""
 
     def __post_init__(self) -> None:
         if any(not 0 <= (c.minus or 0) < len(self.channels) for c in self.channels):
@@ -54,6 +56,9 @@ class Alignment:
     """The root mean square of what the fit leaves between the pulses."""
     sync: str = ""
     """Where the pulses were found, in words."""
+    uncertainty_s: float | None = None
+    """Three standard errors of the fit, at the worst moment that both recorded; with markers, half
+    a sample more."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +102,16 @@ class Run:
 
     def with_streams(self, headers: Mapping[int, Header]) -> "Run":
         streams = (
-            RunStream(key, h.name, h.channels, h.delay_s, h.reference, h.mains_hz, h.manufacturer)
+            RunStream(
+                key,
+                h.name,
+                h.channels,
+                h.delay_s,
+                h.reference,
+                h.mains_hz,
+                h.manufacturer,
+                h.rate_hz if h.rate_assumed else None,
+            )
             for key, h in headers.items()
         )
         simulated = any(header.simulated for header in headers.values())
@@ -115,6 +129,8 @@ class Run:
                 f'"{self.file}" has {len(header.channels)} channels in "{header.name}", but its '
                 f"session lists {len(channels)}. The file or the session's manifest was replaced."
             )
+        if listed.assumed_rate_hz:
+            header = replace(header, rate_hz=listed.assumed_rate_hz, rate_assumed=True)
         if not header.is_signal:
             channels = tuple(replace(channel, role=Role.OTHER) for channel in channels)
         return replace(

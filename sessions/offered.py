@@ -1,6 +1,7 @@
 """The runs that a file offers for import, and a look through a run that keeps none of it."""
 
 import tempfile
+import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..signals.arrays import Times
 from ..signals.channels import Role
+from ..signals.errors import InputError
 from ..signals.progress import Progress, silent
 from .assumed_roles import with_assumed_roles
 from .documents import explained
@@ -26,6 +28,7 @@ from .readers.opened import OpenRun, OpenSignal
 from .recording import Event
 from .settling import Care, Contents, settle
 from .sources import Source
+from .xdf.packed import is_packed, unpack
 from .xdf.reader import read_start
 
 
@@ -71,6 +74,12 @@ class Offered:
     """With the roles that were assumed."""
     warnings: tuple[str, ...]
     """Those that could not be found again in the stored run."""
+    unpacked: Path | None = None
+    """For compressed XDF, a temporary file that lasts as long as this object."""
+
+    @property
+    def xdf(self) -> Path:
+        return self.unpacked or self.path
 
     @contextmanager
     def look(
@@ -78,7 +87,7 @@ class Offered:
     ) -> Iterator[Looked]:
         run = replace(UNLISTED, warnings=self.warnings).with_streams(headers or self.headers)
         if self.opened is None:
-            with look_at(self.path, run, progress) as looked:
+            with look_at(self.xdf, run, progress) as looked:
                 yield looked
         else:
             with _scratch() as folder, explained(f'read "{self.path}"'):
@@ -89,8 +98,24 @@ def offered_runs(path: Path, rate_hz: float | None = None) -> list[Offered]:
     """`rate_hz` is for text files that do not tell their own."""
     if not is_xdf(path):
         return [Offered(path, run, run.headers, run.warnings) for run in open_runs(path, rate_hz)]
+    if is_packed(path):
+        return [_unpacked(recording_files([path])[0])]
     file = read_start(recording_files([path])[0])
     return [Offered(path, None, *with_assumed_roles(file))]
+
+
+def _unpacked(path: Path) -> Offered:
+    folder = _scratch_folder()
+    try:
+        file = unpack(path, folder)
+        offered = Offered(path, None, *with_assumed_roles(read_start(file)), file)
+    except BaseException as error:
+        discard(folder)
+        if isinstance(error, InputError):
+            raise InputError(str(error).replace(str(folder / path.name), str(path))) from error
+        raise
+    weakref.finalize(offered, discard, folder)
+    return offered
 
 
 @contextmanager
@@ -106,10 +131,14 @@ def look_at(path: Path, run: Run, progress: Progress = silent) -> Iterator[Looke
         yield Looked(index.contents, signals)
 
 
+def _scratch_folder() -> Path:
+    with explained("write to the folder for temporary files"):
+        return Path(tempfile.mkdtemp(prefix="premotor-"))
+
+
 @contextmanager
 def _scratch() -> Iterator[Path]:
-    with explained("write to the folder for temporary files"):
-        folder = Path(tempfile.mkdtemp(prefix="premotor-"))
+    folder = _scratch_folder()
     try:
         yield folder
     finally:

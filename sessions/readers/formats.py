@@ -7,6 +7,7 @@ from pathlib import Path
 from ...signals.errors import InputError, listed
 from ..documents import explained
 from ..recording import Recording, read_xdf, settled
+from ..xdf.packed import PACKED_SUFFIXES, is_packed
 from . import bids
 from .amplifier_files import FORMATS, open_amplifier_file
 from .bci2000 import is_bci2000
@@ -14,12 +15,12 @@ from .opened import OpenRun
 from .text_exports import open_text_file
 from .text_files import TEXT_SUFFIXES
 
-SUFFIXES = (".xdf", *FORMATS, *TEXT_SUFFIXES)
+SUFFIXES = (".xdf", *PACKED_SUFFIXES, *FORMATS, *TEXT_SUFFIXES)
 _PARTS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
 
 
 def is_xdf(path: Path) -> bool:
-    return path.suffix.lower() == ".xdf"
+    return path.suffix.lower() == ".xdf" or is_packed(path)
 
 
 def recording_files(paths: Sequence[Path], participant: str | None = None) -> list[Path]:
@@ -49,7 +50,7 @@ def open_runs(path: Path, rate_hz: float | None = None) -> list[OpenRun]:
 
 
 def read_file(path: Path, rate_hz: float | None = None) -> Recording:
-    """A file's first run, whole and in memory."""
+    """A file's first run, whole and in memory. Compressed XDF must be unpacked first."""
     with _reading(path):
         return read_xdf(path) if is_xdf(path) else settled(open_runs(path, rate_hz)[0].load())
 
@@ -76,7 +77,7 @@ def _checked(path: Path) -> Path:
             raise InputError(
                 f'"{path}" is one part of a recording. Give its {_PARTS[suffix]} file.'
             )
-        if suffix not in SUFFIXES or not path.is_file():
+        if not (suffix in SUFFIXES or is_packed(path)) or not path.is_file():
             raise InputError(
                 f'"{path}" is not a file that Premotor reads: '
                 f"{listed(SUFFIXES, most=len(SUFFIXES))} are, and BIDS folders."

@@ -28,6 +28,8 @@ _TAGS = {struct.pack("<H", tag) for tag in Tag}
 @dataclass
 class IndexedStream:
     header: Header
+    xml: str = ""
+    """Kept only if the stream has no rate."""
     chunks: list[tuple[int, int]] = field(default_factory=list)
     """Where in the file each chunk of samples starts and stops."""
     clock_offsets: list[tuple[float, float]] = field(default_factory=list)
@@ -212,7 +214,7 @@ class XdfFile:
             self._damaged = True
             self._warn(f"has a damaged stream, left out: {error}")
         else:
-            self.streams.setdefault(stream_id, IndexedStream(header))
+            self.streams.setdefault(stream_id, IndexedStream(header, "" if header.rate_hz else xml))
             self._channels += len(header.channels)
         if self._described > MAX_STREAMS or self._channels > MAX_FILE_CHANNELS:
             raise InputError(

@@ -1,5 +1,6 @@
 """Triggers, losses, restarts, clocks and flaws in stored runs, loaded and through the index."""
 
+import gzip
 import json
 import struct
 from dataclasses import replace
@@ -15,6 +16,7 @@ from premotor.sessions.importing import import_files
 from premotor.sessions.session import Session
 from premotor.sessions.xdf.read_back import read_back
 from premotor.signals.channels import Role
+from premotor.signals.errors import InputError
 
 TIMES = np.arange(7500) / 250
 
@@ -93,6 +95,52 @@ def test_a_damaged_number_and_a_pause_are_no_lost_packets(loaded):
     assert (len(stream.times), stream.losses, len(stream.gaps)) == (7500, (), 1)
 
 
+@pytest.mark.parametrize(("silence_s", "lost"), [(0.4, 0), (0.7, 175), (1.0, 0), (1.724, 0)])
+def test_a_counter_names_a_loss_only_if_that_fills_the_silence(loaded, silence_s, lost):
+    counter = np.r_[np.arange(3921), np.arange(3579)] % 256
+    times = TIMES + silence_s * (np.arange(7500) >= 3921)
+    header = amplifier(["Cz", "N"], N="counter")
+    (stream,) = loaded((header, np.r_[noise(1, TIMES), [counter]], times)).streams.values()
+    assert len(stream.times) == 7500 + lost
+    assert [round(gap.length_s, 3) for gap in stream.gaps] == [silence_s] * (not lost)
+
+
+@pytest.mark.parametrize("chunk", [1, 25])
+def test_eeg_that_declares_no_rate_gets_that_of_its_stamps(loaded, chunk):
+    header, values = amplifier(["Cz", "TA"], 0.0, TA="emg"), np.r_[noise(1, TIMES), [muscle(TIMES)]]
+    recording = loaded((header, values, np.repeat(TIMES[::chunk], chunk)))
+    (stream,) = recording.with_role(Role.EEG)
+    assert (stream.header.rate_hz, stream.names(Role.EMG), stream.gaps) == (250, ["TA"], ())
+    np.testing.assert_allclose(stream.times, TIMES, atol=0.002)
+    assert "declares no rate; its timestamps show a steady 250 Hz" in recording.warnings[0]
+
+
+def test_unsteady_stamps_give_no_rate(loaded):
+    recording = loaded((amplifier(["Cz"], 0.0), noise(1, TIMES), TIMES**2 / 30))
+    assert not recording.with_role(Role.EEG)
+    assert "no steady one" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["a.xdfz", "a.XDF.gz"])
+def test_compressed_xdf_is_stored_unpacked(tmp_path, monkeypatch, name):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(scratch))
+    plain = record(tmp_path / "a.xdf", (amplifier(["Cz"]), noise(1, TIMES), TIMES)).read_bytes()
+    (file := tmp_path / name).write_bytes(packed := gzip.compress(plain, 1))
+    session = import_files([file], tmp_path / "s")
+    assert (session.run_path(1).read_bytes(), session.run(1).imported_from) == (plain, name)
+    file.write_bytes(packed[: len(packed) // 2])
+    cut = import_files([file], tmp_path / "s").load(2)
+    assert 3000 < len(cut.streams[1].times) < 4000
+    assert "cut short" in cut.warnings[0]
+    for content in (plain, gzip.compress(b"text"), gzip.compress(b"XDF:")):
+        file.write_bytes(content)
+        with pytest.raises(InputError) as refusal:
+            import_files([file], tmp_path / "s")
+        assert f'"{file}" is' in str(refusal.value)
+    assert not list(scratch.iterdir())
+
+
 def test_a_bare_headset_has_its_counter_clock_and_sensors_told_from_eeg(loaded):
     others = [0 * TIMES + 90, np.arange(7500), 5e3 + TIMES]
     header = amplifier([f"Ch{n}" for n in range(1, 8)], sample_format="double64")
@@ -161,7 +209,8 @@ def test_what_pyxdf_opens_despite_a_flaw_opens_with_a_warning(loaded, tmp_path, 
     recording, count = loaded(), 300 - (flaw == "stray")
     np.testing.assert_array_equal(recording.streams[1].values, theirs["time_series"][:count].T)
     np.testing.assert_allclose(recording.streams[1].times, TIMES[:count], atol=1e-6)
-    assert len(recording.warnings) == 1
+    assert len(recording.warnings) == 1 + (flaw == "rate")
+    assert recording.streams[1].header.rate_hz == 250
 
 
 def test_a_stream_of_no_known_type_has_eeg_only_where_the_signal_shows_it(loaded):

@@ -29,6 +29,15 @@ def test_pulses_line_up_a_later_start_with_drift_and_missing_pulses(run, tmp_pat
     assert len(pyxdf.load_xdf(tmp_path / "s" / "run-01.xdf")[0]) == 4
 
 
+def test_markers_with_jitter_say_how_uncertain_the_times_are(run, tmp_path):
+    jitter = np.random.default_rng(0).normal(0, 0.005, len(PULSES))
+    eeg, emg, true = two_systems(tmp_path, PULSES + jitter, PULSES)
+    result = run("import", eeg, "--with", emg, "--sync", "Sync", "--out", tmp_path / "s")
+    doubt_s = result["aligned"][0]["uncertainty_s"]
+    assert error_s(tmp_path / "s", true) < doubt_s < 0.03
+    assert any(f"off by up to {1000 * doubt_s:.1f} ms" in text for text in result["warnings"])
+
+
 def test_even_pulses_are_refused_until_the_start_is_roughly_known(run, tmp_path):
     eeg, emg, true = two_systems(tmp_path, np.arange(1.013, 29, 2))
     both = "import", eeg, "--with", emg, "--out", tmp_path / "s"
