@@ -5,16 +5,14 @@ from typing import Annotated, Protocol
 
 from msgspec import Meta
 
+from ..paradigms.published import OUTPUT, STIMULUS_MARKER
 from ..sessions.header import Origin, marker_header
 from ..signals.errors import InputError
 from ..streams.outlet import Outlet, now
 from .serial_line import SerialLine
 from .stimuli import LEAST_BLANK_S, LONGEST_BLANK_S, USUAL_BLANK_S, Blank
 
-OUTPUT = "Premotor output"
 BY_OPERATOR = "by the operator"
-STIMULUS_MARKER = "stimulus/"
-"""Then "sent" or "sham", and the seconds that are blanked."""
 MOST_STIMULI = 9999
 
 

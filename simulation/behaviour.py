@@ -1,6 +1,7 @@
 """What the virtual participant does when it hears the screen's markers."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -66,6 +67,8 @@ class Behaviour:
     """Its posture before the first act that it still remembers."""
     instructions: Settings | None = None
     """The protocol's timings, if it was told them; otherwise it keeps to the papers'."""
+    shape: Callable[[Act], Act] = lambda act: act
+    """What the person's condition makes of each planned movement."""
     _in_protocol: bool = False
     _self_paced: str | None = None
     _last_end: float = -math.inf
@@ -165,5 +168,5 @@ class Behaviour:
             artifact=rng.normal(),
             lateness=rng.spawn(1)[0].normal(),
         )
-        self.acts = [*(other for other in self.acts if other.onset <= now), act]
+        self.acts = [*(other for other in self.acts if other.onset <= now), self.shape(act)]
         self._last_end = act.end

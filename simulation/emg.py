@@ -8,6 +8,7 @@ from ..signals.muscles import is_calf, side_of
 from .behaviour import Act, Behaviour
 from .eeg import MAINS_HZ
 from .montages import Montage
+from .person import Person
 from .sensors import uprightness
 from .shapes import Recurring, bump, plateau, white
 
@@ -17,7 +18,8 @@ _BURST_UV = 250.0
 
 
 class Body:
-    def __init__(self, montage: Montage, rng: np.random.Generator) -> None:
+    def __init__(self, montage: Montage, rng: np.random.Generator, person: Person) -> None:
+        self._person = person
         self._muscles, rate_hz = montage.muscles, montage.emg_rate_hz
         shape = (len(self._muscles), 1)
         self._noise, heart = rng.spawn(2)
@@ -31,15 +33,19 @@ class Body:
         self._calves = np.array([[is_calf(muscle)] for muscle in self._muscles])
 
     def render(self, times: Times, behaviour: Behaviour) -> Signal:
+        person = self._person
         level = self._resting * (1 + 0.15 * np.sin(times / 7))
+        if person.tone_uv:
+            waver = 0.25 * np.sin(times / 1.3) + 0.15 * np.sin(times / 0.47 + 1)
+            level = level + person.tone_uv * (1 + waver)
         level = level + _STANDING_UV * self._calves * uprightness(times, behaviour)
         for act in behaviour.acts:
             if act.onset < times[-1] and act.end > times[0]:
                 # Recruitment starts abruptly, then builds up.
-                burst = plateau(times, act.onset, 0.25, act.end, 0.45) + 0.15 * plateau(
-                    times, act.onset, 0.02, act.end, 0.1
-                )
-                level = level + _BURST_UV * act.vigour * np.outer(self._shares(act), burst)
+                burst = plateau(times, act.onset, person.recruitment_s, act.end, 0.45)
+                burst += 0.15 * plateau(times, act.onset, 0.02, act.end, 0.1)
+                size_uv = _BURST_UV * person.strength * act.vigour
+                level = level + size_uv * np.outer(self._shares(act), burst)
         emg = self._unit_scale * self._filter.push(white(self._noise, len(level), len(times)))
         heart = np.zeros(len(times))
         for beat in self._beats.near(times, 0.2):

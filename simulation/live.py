@@ -4,8 +4,9 @@ import queue
 import threading
 from contextlib import suppress
 
-from ..paradigms.published import MARKERS
+from ..paradigms.published import MARKERS, OUTPUT
 from ..sessions.header import Origin
+from ..sessions.recording import Event
 from ..signals.errors import InputError
 from ..streams.discovery import Browser, Source
 from ..streams.inlet import Inlet
@@ -18,18 +19,15 @@ _LONGEST_STEP_S = 1.0
 
 
 class LiveParticipant:
-    """Publishes its signals, and follows whichever participant screen has started last."""
+    """Publishes its signals, and follows the participant screen and the decoder's outputs."""
 
     def __init__(self, participant: Participant) -> None:
         self._participant = participant
         self._outlets = [Outlet(device.header) for device in participant.devices]
         self._truth = Outlet(TRUTH)
         self._started = now()
-        self._screen: Inlet | None = None
-        self._screens: queue.SimpleQueue[Inlet | None] = queue.SimpleQueue()
-        self._closing = threading.Event()
-        self._looking = threading.Thread(target=self._look_for_screens, daemon=True)
-        self._looking.start()
+        self._screen = _Follower(MARKERS.name, Origin.SCREEN)
+        self._pulses = _Follower(OUTPUT, Origin.DECODER) if participant.person.stimulated else None
 
     @property
     def sources(self) -> list[Source]:
@@ -38,13 +36,14 @@ class LiveParticipant:
     def poll(self) -> None:
         """Listen, then push what is due. Call this every `POLL_S`."""
         participant = self._participant
-        for event in self._screen.pull_events() if self._screen else []:
+        for event in self._screen.pull():
             participant.hear(event.label, event.time - self._started)
-        if not self._screens.empty():
-            if self._screen:
-                self._screen.close()
-                participant.hear("run/stopped", participant.now)
-            self._screen = self._screens.get()
+        if self._screen.switch():
+            participant.hear("run/stopped", participant.now)
+        if self._pulses:
+            for event in self._pulses.pull():
+                participant.stimulate(event.time - self._started)
+            self._pulses.switch()
         until = min(now() - self._started, participant.now + _LONGEST_STEP_S)
         for onset, label in participant.live_until(until):
             self._truth.mark(label, self._started + onset)
@@ -53,21 +52,46 @@ class LiveParticipant:
             outlet.push(values, self._started + times)
 
     def close(self) -> None:
+        for part in filter(None, (self._screen, self._pulses, *self._outlets, self._truth)):
+            part.close()
+
+
+class _Follower:
+    """The markers of whichever stream of that name has started last."""
+
+    def __init__(self, name: str, origin: Origin) -> None:
+        self._inlet: Inlet | None = None
+        self._next: queue.SimpleQueue[Inlet | None] = queue.SimpleQueue()
+        self._closing = threading.Event()
+        self._looking = threading.Thread(target=self._look, args=(name, origin), daemon=True)
+        self._looking.start()
+
+    def pull(self) -> list[Event]:
+        return self._inlet.pull_events() if self._inlet else []
+
+    def switch(self) -> bool:
+        """Go on to a newer stream. Returns whether one was left."""
+        if self._next.empty():
+            return False
+        left, self._inlet = self._inlet, self._next.get()
+        if left:
+            left.close()
+        return left is not None
+
+    def close(self) -> None:
         self._closing.set()
         self._looking.join()
-        for outlet in (*self._outlets, self._truth):
-            outlet.close()
 
-    def _look_for_screens(self) -> None:
+    def _look(self, name: str, origin: Origin) -> None:
         """In a thread, because connecting takes longer than the signals can wait."""
-        browser, seen, following = Browser(MARKERS.name), set(), None
+        browser, seen, following = Browser(name), set(), None
         while not self._closing.wait(_LOOK_S):
-            screens = {s.uid: s for s in browser.scan() if s.header.origin == Origin.SCREEN}
-            if following and following not in screens:
+            present = {s.uid: s for s in browser.scan() if s.header.origin == origin}
+            if following and following not in present:
                 following = None
-                self._screens.put(None)
-            for uid in screens.keys() - seen:
+                self._next.put(None)
+            for uid in present.keys() - seen:
                 seen.add(uid)
                 with suppress(InputError):
-                    self._screens.put(Inlet(screens[uid]))
+                    self._next.put(Inlet(present[uid]))
                     following = uid

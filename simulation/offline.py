@@ -8,16 +8,17 @@ import numpy as np
 
 from ..paradigms.center_out import CenterOut
 from ..paradigms.protocol import Protocol
-from ..paradigms.published import CURSOR, MARKERS
+from ..paradigms.published import CURSOR, MARKERS, OUTPUT
 from ..paradigms.runner import Runner
 from ..paradigms.senses import Senses, default_cursor
-from ..sessions.header import Header
+from ..sessions.header import Header, Origin, marker_header
 from ..sessions.xdf.writer import XdfWriter
 from ..signals.arrays import Times
 from ..signals.errors import InputError
 from ..signals.onset_settings import OnsetSettings
 from .participant import TRUTH, Participant
 
+_PULSES = marker_header(OUTPUT, Origin.DECODER, simulated=True)
 _LEAD_S = 1.0
 _EEG_BLOCK_S = 2.0
 _CLOCK_OFFSET_S = 5.0
@@ -56,7 +57,8 @@ def simulate_run(
     cursor = runner.paradigm.cursor if isinstance(runner.paradigm, CenterOut) else None
     step_s = 0.025 if cursor else 0.1
     headers = [*headers, MARKERS, TRUTH, *([CURSOR] if cursor else [])]
-    clocks = [*_DEVICE_CLOCKS[: len(devices)], _RECORDER, _RECORDER, _RECORDER]
+    headers += [_PULSES] * participant.person.stimulated
+    clocks = [*_DEVICE_CLOCKS[: len(devices)], *[_RECORDER] * (len(headers) - len(devices))]
 
     with XdfWriter(path) as writer:
         ids = {header: writer.add_stream(header) for header in headers}
@@ -99,6 +101,10 @@ def simulate_run(
             mark(MARKERS, [(cue.due, cue.marker) for cue in cues])
             for cue in cues:
                 participant.hear(cue.marker, cue.due)
+            if participant.person.stimulated:
+                for time in participant.stand_in_decoder.triggers(participant.behaviour, now):
+                    participant.stimulate(time)
+                    mark(_PULSES, [(time, "movement")])
             if cursor:
                 position = np.array(cursor())[:, None]
                 writer.add_samples(ids[CURSOR], position, _RECORDER.stamp(np.array([now])))

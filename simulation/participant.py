@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from .montages import MONTAGES
 from .person import Person
 from .sensors import SENSORS
 from .shapes import white
+from .stimulation import StandInDecoder, Stimulator
+from .traits import Condition
 
 TRUTH = marker_header("Virtual truth", Origin.TRUTH, simulated=True)
 
@@ -43,8 +45,14 @@ class Participant:
         person: Person | None = None,
     ) -> None:
         montage = MONTAGES[paradigm]
-        behaviour, brain, body, sensor_noise = np.random.default_rng(seed).spawn(4)
+        self.person = person = person or Person()
+        behaviour, head, limb, sensor_noise, pulses, luck = np.random.default_rng(seed).spawn(6)
+        self._condition = Condition(person)
         self.behaviour = Behaviour(behaviour, paradigm == "dorsiflexion", slip_rate)
+        self.behaviour.shape = self._condition.shape
+        self._brain, self._body = Brain(montage, effect, head, person), Body(montage, limb, person)
+        self._stimulator = Stimulator(montage, pulses) if person.stimulated else None
+        self.stand_in_decoder = StandInDecoder(luck)
         self.now = 0.0
         eeg = [Channel(name, Role.EEG, "µV") for name in montage.eeg]
         eeg += [Channel(name, Role.EOG, "µV") for name in EOG]
@@ -52,12 +60,12 @@ class Participant:
         self.devices = [
             Device(
                 _header("Virtual EEG", "EEG", montage.eeg_rate_hz, eeg),
-                Brain(montage, effect, brain, person or Person()).render,
+                self._eeg,
                 drift=30e-6,
             ),
             Device(
                 _header("Virtual EMG", "EMG", montage.emg_rate_hz, emg),
-                Body(montage, body).render,
+                self._emg,
                 drift=-45e-6,
             ),
         ]
@@ -66,7 +74,10 @@ class Participant:
 
             def measure(times: Times, behaviour: Behaviour) -> Signal:
                 noise = white(sensor_noise, len(sensor.channels), len(times))
-                return sensor.measure(times, behaviour) + sensor.noise * noise
+                moving = self._moving(behaviour)
+                if self._stimulator:
+                    moving = self._stimulator.with_twitches(moving)
+                return sensor.measure(times, moving) + sensor.noise * noise
 
             header = _header(sensor.name, sensor.type, sensor.rate_hz, list(sensor.channels))
             self.devices.append(Device(header, measure, drift=15e-6))
@@ -78,10 +89,17 @@ class Participant:
     def hear(self, marker: str, time: float) -> None:
         self.behaviour.hear(marker, time, self.now)
 
+    def stimulate(self, time: float) -> None:
+        """A pulse of the outputs, which does nothing unless it wears a stimulator."""
+        if self._stimulator:
+            self._stimulator.trigger(time, self.now)
+
     def live_until(self, time: float) -> list[tuple[float, str]]:
         """Let time pass, and return the true onsets in it. `sample` must follow within 3 s."""
         self.behaviour.live_on(self.now)
         onsets = [(a.onset, a.label) for a in self.behaviour.acts if self.now < a.onset <= time]
+        for onset, _ in onsets:
+            self._condition.moved(onset)
         self.now = time
         return onsets
 
@@ -94,6 +112,18 @@ class Participant:
         if len(times) == 0:
             return np.empty((len(device.header.channels), 0)), times
         return device.render(times, self.behaviour), times
+
+    def _eeg(self, times: Times, behaviour: Behaviour) -> Signal:
+        eeg = self._brain.render(times, behaviour)
+        return eeg + self._stimulator.eeg(times) if self._stimulator else eeg
+
+    def _emg(self, times: Times, behaviour: Behaviour) -> Signal:
+        emg = self._body.render(times, self._moving(behaviour))
+        return emg + self._stimulator.emg(times) if self._stimulator else emg
+
+    def _moving(self, behaviour: Behaviour) -> Behaviour:
+        """What the body does of it. One that cannot move stays seated."""
+        return behaviour if self.person.strength else replace(behaviour, acts=[], stood=False)
 
 
 def _header(name: str, kind: str, rate_hz: float, channels: list[Channel]) -> Header:

@@ -27,6 +27,17 @@ class Person:
     """The share of the background that neighbours do not have in common."""
     artifacts: Mapping[str, float] = field(default_factory=dict)
     """The size of each of `artifacts.ARTIFACTS` that comes with every movement."""
+    strength: float = 1.0
+    """Scales the EMG's bursts. At 0 a movement is only attempted, and the body stays still."""
+    recruitment_s: float = 0.25
+    tone_uv: float = 0.0
+    """Of muscles that never rest."""
+    potential: float = 1.0
+    """Scales both the potential and the fading of the rhythms."""
+    delay_s: float = 0.0
+    """Of the potential's peak."""
+    tires: bool = False
+    stimulated: bool = False
 
     @classmethod
     def numbered(cls, number: int) -> "Person":

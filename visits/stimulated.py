@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ..loop.outputs import OUTPUT, STIMULUS_MARKER
 from ..loop.stimuli import LONGEST_BLANK_S, USUAL_BLANK_S, Blank, blanked, within
 from ..models.runs import LabelledRun
-from ..paradigms.published import DECODER_LOG
+from ..paradigms.published import DECODER_LOG, OUTPUT, STIMULUS_MARKER
 from ..sessions.recording import Event, Recording
 from ..signals.channels import Role
 from ..signals.errors import counted

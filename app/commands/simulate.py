@@ -12,6 +12,7 @@ from ...simulation.live import POLL_S, LiveParticipant
 from ...simulation.participant import Participant
 from ...simulation.person import Person
 from ...simulation.stored_run import add_simulated_run
+from ...simulation.traits import TRAITS, with_traits
 from ..settings import use_lsl_setting
 from .arguments import (
     OUT,
@@ -52,6 +53,13 @@ def declare(add: Add) -> None:
         metavar="NAME[=SIZE]",
         help=f"one that repeats with each movement: {', '.join(ARTIFACTS)} (default size 1)",
     )
+    add(
+        "--trait",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help=f"one of a patient's: {', '.join(TRAITS)}; repeat it for more",
+    )
     add("--seconds", **SECONDS | {"help": "with --live, stop after this long"})
 
 
@@ -62,6 +70,7 @@ def run(arguments: Namespace) -> Result:
         raise InputError("--seconds goes with --live. A stored run is as long as its protocol.")
     protocol = load_protocol(arguments.protocol)
     person = replace(Person.numbered(arguments.person), artifacts=dict(arguments.artifact))
+    person = with_traits(person, arguments.trait)
     if arguments.live:
         use_lsl_setting()
         participant = Participant(

@@ -2,6 +2,7 @@
 
 import secrets
 import threading
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,6 +28,8 @@ class StreamChoice:
         """The uids of what the window's own runs have published."""
         self.virtual: str | None = None
         """The paradigm whose montage the virtual participant wears, if it is running."""
+        self.traits: tuple[str, ...] = ()
+        """The virtual participant's, by their names in `simulation.traits`."""
         self.replaying: Path | None = None
         self.board: BoardControl | None = None
         """The amplifier that is connected directly."""
@@ -104,8 +107,15 @@ class StreamChoice:
     def start_virtual(self, paradigm: str, seed: int | None = None, slip_rate: float = 1.0) -> None:
         self.stop_stand_in()
         seed = secrets.randbelow(2**32) if seed is None else seed
-        self._stand_in = Worker("The virtual participant", perform, paradigm, seed, slip_rate)
+        arguments = paradigm, seed, slip_rate, self.traits
+        self._stand_in = Worker("The virtual participant", perform, *arguments)
         self.virtual = paradigm
+
+    def set_traits(self, traits: Iterable[str]) -> None:
+        """A virtual participant that is running starts anew."""
+        self.traits = tuple(traits)
+        if self.virtual:
+            self.start_virtual(self.virtual)
 
     def instruct_virtual(self, protocol: Protocol) -> None:
         if self._stand_in and self.virtual:

@@ -1,11 +1,14 @@
 """Processes that publish an amplifier's stream, or stand in for one."""
 
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
 from ...sessions.session import Session
 from ...simulation.live import POLL_S, LiveParticipant
 from ...simulation.participant import Participant
+from ...simulation.person import Person
+from ...simulation.traits import with_traits
 from ...streams.amplifiers import direct
 from ...streams.session_replay import replay_session
 from .notice import Notice
@@ -23,9 +26,11 @@ def connect(link: Link, options: direct.BoardOptions) -> None:
                 amplifier.measure(measuring)
 
 
-def perform(link: Link, paradigm: str, seed: int, slip_rate: float = 1.0) -> None:
+def perform(
+    link: Link, paradigm: str, seed: int, slip_rate: float = 1.0, traits: Sequence[str] = ()
+) -> None:
     """Each command is a protocol, whose timings the participant is to keep."""
-    participant = Participant(paradigm, seed, 1.0, slip_rate)
+    participant = Participant(paradigm, seed, 1.0, slip_rate, with_traits(Person(), traits))
     with closing(LiveParticipant(participant)) as live:
         link.send(Ready(live.sources))
         while not link.stopping:

@@ -1,8 +1,10 @@
 """Choosing among the LSL streams."""
 
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QMenu, QPushButton, QWidget
 
 from ....signals.quantities import rate
+from ....simulation.traits import TRAITS
 from ....streams.amplifiers.direct import BoardOptions
 from ....streams.discovery import Source
 from ....widgets.controls import button, card, column, label, row
@@ -27,6 +29,14 @@ class StreamsCard(QWidget):
             tip="Simulated signals that follow the cues",
         )
         self.virtual.setCheckable(True)
+        self.traits = {name: QAction(trait.title, self) for name, trait in TRAITS.items()}
+        self._traits_button, menu = QPushButton("Traits"), QMenu(self)
+        self._traits_button.setToolTip("Make the virtual participant a patient")
+        self._traits_button.setMenu(menu)
+        for action in self.traits.values():
+            action.setCheckable(True)
+            action.triggered.connect(self._choose_traits)
+            menu.addAction(action)
         self._replay = button(
             "Replay…", self._toggle_replay, tip="Play a stored session as live streams"
         )
@@ -34,7 +44,8 @@ class StreamsCard(QWidget):
             "", self._toggle_board, tip="OpenBCI, Unicorn, ANT Neuro and others"
         )
         heading = row(label("Streams", "heading"), None, self.connect_button)
-        stand_ins = row(label("No amplifier?", "hint"), None, self.virtual, self._replay)
+        self._no_amplifier = label("No amplifier?", "hint")
+        stand_ins = row(self._no_amplifier, None, self.virtual, self._traits_button, self._replay)
         self.setLayout(column(card(heading, (self.table, 1), stand_ins)))
         workspace.changed.connect(self._refresh)
 
@@ -65,6 +76,10 @@ class StreamsCard(QWidget):
             streams.stop_stand_in()
         else:
             streams.start_virtual(self._workspace.paradigm)
+        self._workspace.update()
+
+    def _choose_traits(self) -> None:
+        self._workspace.streams.set_traits(n for n, a in self.traits.items() if a.isChecked())
         self._workspace.update()
 
     def _toggle_replay(self) -> None:
@@ -102,5 +117,12 @@ class StreamsCard(QWidget):
         connected = "Disconnect" if streams.board and streams.board.source else "Stop connecting"
         self.connect_button.setText(connected if streams.board else "Connect an amplifier…")
         self.virtual.setChecked(streams.virtual is not None)
+        self._no_amplifier.setVisible(streams.virtual is None)
+        self._traits_button.setVisible(streams.virtual is not None)
+        self._traits_button.setText(
+            f"Traits ({len(streams.traits)})" if streams.traits else "Traits"
+        )
+        for name, action in self.traits.items():
+            action.setChecked(name in streams.traits)
         self._replay.setText("Stop replay" if streams.replaying else "Replay…")
         self.setEnabled(self._workspace.run is None)
