@@ -231,7 +231,7 @@ def _not_analysed(found: Found) -> Counter[str]:
         if not any(start <= onset < trial.stop for onset in onsets):
             if trial.rejected:
                 reasons[trial.rejected] += 1
-            elif trial.go is not None and not trial.practice:
+            elif trial.go is not None and not (trial.practice or trial.catch):
                 reasons["no onset found"] += 1
     return reasons
 

@@ -56,6 +56,8 @@ class Result:
     verdict: Literal["usable", "unreliable", "chance"]
     source: Literal["brain", "artifact", "mixed", "unknown"]
     source_evidence: tuple[str, ...]
+    follows: Literal["intention", "screen", "both", "unknown"] | None
+    """What the catch trials of a timed protocol show."""
     movements: int
     true_positive_rate: float
     false_per_minute: float

@@ -99,7 +99,7 @@ def _calibrated(
         findings=findings_of(studied),
         operating_points=trace.operating_points(decoder.rule.threshold),
         channel_weights=channel_weights(studied),
-        learning=None if source.cause == Cause.ARTIFACT else learning_curve(studied, result),
+        learning=None if result.reads_something_else else learning_curve(studied, result),
         trace=trace,
     )
     wanted = material.options.as_published

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from ..signals.errors import InputError, counted, listed
+from .judging.catch_trials import Follows
 from .judging.courses import common_courses
 from .judging.findings import ChannelWeight, Findings, LearningCurve, OperatingPoint, Published, Row
 from .judging.scoring import Score, ScoredRun
@@ -46,6 +47,8 @@ def with_threshold(evaluation: Evaluation, threshold: float) -> Evaluation:
     kept = {"accuracy": old.accuracy, "source": old.source, "compared": old.compared}
     # Trying thresholds must not turn a chance result into a significant one.
     p_value = old.p_value if old.deciding_accuracy else max(new.p_value, old.p_value)
+    if new.catch and old.catch and old.catch.follows == Follows.SCREEN:
+        kept["catch"] = replace(new.catch, p_value=max(new.catch.p_value, old.catch.p_value))
     new = replace(new, threshold_moved=True, **kept).judged(p_value)
     rule = replace(evaluation.decoder.rule, threshold=threshold)
     decoder = replace(evaluation.decoder, rule=rule, score=new)

@@ -89,7 +89,8 @@ class Material:
     def _paradigm(self) -> str | None:
         """Cues, or a mix of protocols, leave the decoders that ask nothing of the protocol."""
         paradigms = {run.paradigm for run in self.runs}
-        return paradigms.pop() if len(paradigms) == 1 and not self.window_s else None
+        has_cues = self.window_s or self.runs[0].catches is not None
+        return paradigms.pop() if len(paradigms) == 1 and not has_cues else None
 
     @cached_property
     def _usual(self) -> Method:

@@ -29,6 +29,16 @@ class Outline:
     recorded_s: float
     window_s: Span | None
     """The analysed stretch around each cue, where the movements are cues and not onsets."""
+    unknown: tuple[Span, ...] = ()
+    unknown_s: float = 0.0
+    unmoved: int = 0
+    timed: bool = False
+    catches: tuple[float, ...] | None = None
+
+    @property
+    def scored_s(self) -> float:
+        """The time that false alarms are counted in."""
+        return self.recorded_s - self.unknown_s
 
     @property
     def onsets(self) -> Times:
@@ -74,6 +84,14 @@ class LabelledRun:
     """Quiet EEG from the same session."""
     notes: tuple[str, ...] = ()
     """On how the movements were found."""
+    unknown: tuple[Span, ...] = ()
+    """Stretches of `set_aside` that may be movement or rest, as a trial in which nothing moved."""
+    unmoved: int = 0
+    """How many such trials there are."""
+    timed: bool = False
+    """The onsets are the moments at which a timed cue asked for an attempt."""
+    catches: tuple[float, ...] | None = None
+    """When the onset would have come in each catch trial; None if the protocol has none."""
 
     def outline(self, window_s: Span | None = None) -> Outline:
         def end(cue: Movement, stop_s: float) -> float:
@@ -99,6 +117,11 @@ class LabelledRun:
             (float(self.times.min()), float(self.times.max())),
             self.recorded_s,
             window_s,
+            self.unknown,
+            float(inside(self.times, self.unknown).sum()) / self.rate_hz if self.unknown else 0.0,
+            self.unmoved,
+            self.timed,
+            self.catches,
         )
 
     @property
@@ -130,6 +153,13 @@ class LabelledRun:
         """The same for the same EEG, in whatever session it is found."""
         samples = self.eeg[self.rows([channel])[0]]
         return hashlib.sha256(np.ascontiguousarray(samples).data).hexdigest()[:16]
+
+
+def inside(times: Times, spans: Sequence[Span]) -> Mask:
+    within = np.zeros(len(times), bool)
+    for start, stop in spans:
+        within |= (start <= times) & (times < stop)
+    return within
 
 
 def channel_rows(needed: Sequence[str], available: Sequence[str], source: str) -> list[int]:

@@ -11,7 +11,7 @@ from ..signals.arrays import Floats, Indices, Mask, Times
 from .chain.features import Features
 from .chain.trigger import Trigger, TriggerRule
 from .matching import AFTER_END_S, Span
-from .runs import Outline
+from .runs import Outline, inside
 
 FOLDS = 5
 UNLABELLED, REST = -1, 0
@@ -122,6 +122,14 @@ class Timeline:
     def rest_minutes(self) -> float:
         """The time in which a trigger could have come, and would have been false."""
         return float(np.sum(self.resting & self.features.settled)) / self.decisions_hz / 60
+
+    def minutes(self, within: Mask) -> float:
+        """Of these decisions, without the stretches that may be movement or rest."""
+        times = self.per_run(np.flatnonzero(within))
+        known = sum(
+            np.sum(~inside(t, run.unknown)) for t, run in zip(times, self.runs, strict=True)
+        )
+        return float(known) / self.decisions_hz / 60
 
     def everything(self) -> "Examples":
         return Examples(self, np.ones(len(self.run), bool))

@@ -18,13 +18,16 @@ from .dorsiflexion import Dorsiflexion
 from .paradigm import Paradigm, Settings, Table, Texts
 from .reach import Reach
 from .sit_stand import CuedSitStand, SelfPacedSitStand
+from .timed import TimedDorsiflexion, TimedSitStand
 
 FORMAT_VERSION = 2
 PARADIGMS: dict[str, type[Paradigm[Any, Any]]] = {
     "baseline": Baseline,
     "dorsiflexion": Dorsiflexion,
+    "dorsiflexion-timed": TimedDorsiflexion,
     "sit-stand-cued": CuedSitStand,
     "sit-stand-self-paced": SelfPacedSitStand,
+    "sit-stand-timed": TimedSitStand,
     "reach": Reach,
     "center-out": CenterOut,
 }

@@ -7,7 +7,10 @@ from dataclasses import dataclass, replace
 from ..sessions.recording import Event
 from ..signals.onsets import Movement
 
-GO_MARKERS = ("move", "arrow", "target", "beep")
+SELF_PACED, RAMP = "move", "ramp"
+TRY, CATCH = "try", "catch"
+"""The moment at which a ramp ends, in an attempt and in a catch trial."""
+GO_MARKERS = (SELF_PACED, "arrow", "target", "beep", RAMP)
 """After one of these the participant may move; what follows the slash is the trial's label."""
 _ENDS_A_TRIAL = ("trial", "practice", "practice-over", "break", "pause", "end", "run")
 _SIGNALS = ("beep/start", "beep/end")
@@ -28,6 +31,17 @@ class Trial:
     label: str | None = None
     rejected: str | None = None
     """The reason."""
+    cue: str | None = None
+    """Which of `GO_MARKERS` it had."""
+    moment: float | None = None
+    """When its ramp ended."""
+    relaxed: float | None = None
+    """When the attempt that began then was to end."""
+    catch: bool = False
+    """No attempt was wanted."""
+
+    def holds(self, time: float) -> bool:
+        return self.go is not None and self.go <= time < self.stop
 
 
 def read_trials(markers: Iterable[Event]) -> list[Trial]:
@@ -46,7 +60,18 @@ def read_trials(markers: Iterable[Event]) -> list[Trial]:
             if number in trials:
                 trials[number] = replace(trials[number], rejected=reason)
         elif current and is_go(marker.label) and trials[current].go is None:
-            trials[current] = replace(trials[current], go=marker.time, label=rest)
+            catch = (kind, rest) == (RAMP, CATCH)
+            trials[current] = replace(
+                trials[current],
+                go=marker.time,
+                label=None if catch else rest,
+                cue=kind,
+                catch=catch,
+            )
+        elif current and kind in (TRY, CATCH) and trials[current].cue == RAMP:
+            trials[current] = replace(trials[current], moment=marker.time)
+        elif current and kind == "rest" and trials[current].moment is not None:
+            trials[current] = replace(trials[current], relaxed=marker.time)
         elif current and kind == "transition":
             trials[current] = replace(trials[current], label=rest)
     return list(trials.values())
@@ -61,8 +86,7 @@ def assign(
     """
     labelled = {}
     for trial in trials:
-        inside = (m for m in movements if trial.go is not None and trial.go <= m.onset < trial.stop)
-        if movement := next(inside, None):
+        if movement := next((m for m in movements if trial.holds(m.onset)), None):
             labelled[movement] = trial
     kept, aside = [], []
     for movement in movements:
@@ -71,6 +95,8 @@ def assign(
             aside.append(replace(movement, label="outside a trial"))
         elif trial.practice or trial.rejected:
             aside.append(replace(movement, label=trial.rejected or "practice"))
+        elif trial.catch:
+            aside.append(replace(movement, label="in a catch trial"))
         else:
             kept.append(replace(movement, label=trial.label or movement.label))
     return kept, aside

@@ -93,6 +93,15 @@ class Run:
         return self.paradigm == "baseline"
 
     @property
+    def is_timed(self) -> bool:
+        return (self.paradigm or "").endswith("-timed")
+
+    def finding(self, onsets: OnsetSettings) -> "Run":
+        """A timed protocol is for those with no usable EMG, so its cue takes the EMG's place."""
+        by_cue = self.is_timed and onsets.detector == "bursts"
+        return replace(self, onsets=replace(onsets, detector="timed") if by_cue else onsets)
+
+    @property
     def set_aside(self) -> bool:
         return isinstance(self, SetAsideRun)
 

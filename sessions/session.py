@@ -187,7 +187,7 @@ class Session:
         while (file := f"run-{number:02d}.xdf") in taken:
             number += 1
         software = {name: version(name) for name in ("premotor", "pylsl", "numpy", "scipy", "mne")}
-        return Run(file, _now(), software, protocol=protocol, repairs=True, onsets=AUTOMATIC)
+        return Run(file, _now(), software, protocol=protocol, repairs=True).finding(AUTOMATIC)
 
     def check_kind(self, simulated: bool) -> None:
         if self.runs and simulated != self.simulated:

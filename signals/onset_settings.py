@@ -12,6 +12,7 @@ DETECTORS = {
     "first": "EMG, as the first release found it",
     "switch": "A switch",
     "motion": "An inertial sensor or a joint angle",
+    "timed": "The protocol's timed cue",
 }
 SENSORS = ("switch", "motion")
 THRESHOLDS = (1.5, 20.0)
@@ -24,7 +25,7 @@ MovementLength = Annotated[float, Meta(ge=MOVEMENT_LENGTHS_S[0], le=MOVEMENT_LEN
 
 @dataclass(frozen=True)
 class OnsetSettings:
-    detector: Literal["bursts", "first", "switch", "motion"] = "bursts"
+    detector: Literal["bursts", "first", "switch", "motion", "timed"] = "bursts"
     """One of `DETECTORS`. Live, only the EMG is watched."""
     threshold: Threshold | None = None
     """Times the resting level. None leaves it to the detector."""

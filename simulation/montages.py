@@ -30,13 +30,16 @@ def _both_sides(*muscles: str) -> tuple[str, ...]:
 _SIT_STAND = Montage(
     tuple(_ACTICAP_64.split()), 1000.0, _both_sides("TA", "Gastroc", "BF", "VL"), 1000.0, "imu"
 )
+_DORSIFLEXION = Montage(
+    ("F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4"), 1200.0, ("TA",), 1200.0, "force"
+)
 MONTAGES = {
     "baseline": _SIT_STAND,
-    "dorsiflexion": Montage(
-        ("F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4"), 1200.0, ("TA",), 1200.0, "force"
-    ),
+    "dorsiflexion": _DORSIFLEXION,
+    "dorsiflexion-timed": _DORSIFLEXION,
     "sit-stand-cued": _SIT_STAND,
     "sit-stand-self-paced": _SIT_STAND,
+    "sit-stand-timed": _SIT_STAND,
     "reach": Montage(tuple(_TEN_TWENTY.split()), 2048.0, _both_sides("Biceps", "Triceps"), 2048.0),
     # Lew et al. recorded at 2048 Hz and used the data at 256 Hz.
     "center-out": Montage(

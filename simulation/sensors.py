@@ -33,7 +33,7 @@ def uprightness(times: Times, behaviour: Behaviour) -> Floats:
         if act.kind == "sit-stand":
             sign = 1 if act.label == "sit-to-stand" else -1
             upright += sign * rise(times, act.onset, act.duration_s)
-    return upright
+    return upright.clip(0, 1)
 
 
 def _force(times: Times, behaviour: Behaviour) -> Signal:

@@ -100,7 +100,7 @@ def _in_trials(
 
 
 def _trial_at(time: float, trials: Sequence[Trial]) -> Trial | None:
-    return next((t for t in trials if t.go is not None and t.go <= time < t.stop), None)
+    return next((t for t in trials if t.holds(time)), None)
 
 
 def _by_trial(edits: Sequence[Edit], trials: Sequence[Trial]) -> list[Edit]:

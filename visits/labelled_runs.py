@@ -16,6 +16,7 @@ from ..signals.quality import dead_channels
 from .baseline import quiet_start_s
 from .movements import (
     NO_EMG,
+    TIMED_CUE,
     USUAL,
     Found,
     Source,
@@ -23,6 +24,7 @@ from .movements import (
     not_rest,
     without_channels,
 )
+from .trial_movements import catch_moments, is_self_paced, is_timed
 
 MARKED_BAD = "marked as bad"
 _MOST_BESIDE = 6
@@ -56,20 +58,31 @@ def labelled_run(
         raise InputError(f"All EEG of run {number} is marked as bad. Unmark a channel in Review.")
     found = found or find_movements(session, number, recording, source)
     if found.source is None:
+        sources = (
+            "switch or motion, or record a timed protocol"
+            if is_self_paced(found.trials)
+            else "markers"
+        )
         raise InputError(
-            f"Run {number} has no movements to find: {NO_EMG}. Without EMG, use --onsets markers."
+            f"Run {number} has no movements to find: {NO_EMG}. Without EMG, use --onsets {sources}."
         )
     eeg = eeg_run(number, without_channels(recording, Role.EEG, bad))
     first, last = eeg.times.min(), eeg.times.max()
     marks = [f"Marked as bad in Review: {listed(marked)}."] if marked else []
+    unknown = tuple(not_rest(found, last))
+    catches = catch_moments(found.trials, found.movements, found.set_aside)
     return replace(
         eeg,
         movements=tuple(m for m in found.movements if first <= m.onset <= last),
-        set_aside=(*found.set_aside, *not_rest(found, last)),
+        set_aside=(*found.set_aside, *unknown),
+        unknown=tuple((each.onset, each.end) for each in unknown),
+        unmoved=found.unmoved,
         simulated=session.run(number).simulated,
         paradigm=session.run(number).paradigm,
         cues=tuple(trial.go for trial in found.trials if trial.go is not None),
         cued=found.cued,
+        timed=found.source == TIMED_CUE,
+        catches=tuple(t for t in catches if first <= t <= last) if is_timed(found.trials) else None,
         rests=tuple(found.rests),
         eog=_at_times(recording, Role.EOG, eeg.times),
         motion=_at_times(recording, Role.MOTION, eeg.times),

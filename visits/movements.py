@@ -6,8 +6,8 @@ from statistics import median
 
 from ..paradigms.center_out import HALF_BOX
 from ..paradigms.published import CURSOR
-from ..paradigms.trials import Trial, assign, read_trials
-from ..sessions.corrections import load_corrections
+from ..paradigms.trials import SELF_PACED, Trial, assign, read_trials
+from ..sessions.corrections import Corrections, load_corrections
 from ..sessions.header import Origin
 from ..sessions.recording import Event, Recording, Stream
 from ..sessions.session import RunProtocol, Session
@@ -22,7 +22,21 @@ from ..signals.published_onsets import EMG_RULES, Rule, force_onsets, merged
 from .baseline import resting_levels
 from .corrected_movements import BAD_STRETCH, judged
 from .sensor_movements import sensor_movements
+from .trial_movements import (
+    NO_MOVEMENT,
+    despite_no_movement,
+    go_cues,
+    is_self_paced,
+    is_timed,
+    one_for_each,
+    self_paced_error,
+    timed_attempts,
+    unmoved_count,
+    unmoved_notes,
+    without_movement,
+)
 
+TIMED_CUE = "timed cue"
 _REST_LABEL = "rest"
 _PIECE = 65_536
 """A detector's working memory is many times its input."""
@@ -39,7 +53,7 @@ SOURCES = {
     "force": "The force channels",
     "switch": "A switch",
     "motion": "An inertial sensor or a joint angle",
-    "markers": "Markers or cues, for a participant with no usable EMG",
+    "markers": "A timed cue, other cues or markers, for a participant with no usable EMG",
 }
 
 
@@ -50,7 +64,7 @@ class Source:
     name: str | None = None
     """One of `SOURCES`. By default markers if some are named, else the cursor, else the EMG.
 
-    A switch or a motion sensor that is stored with a run comes before all of those.
+    A timed cue, a switch or a motion sensor that is stored with a run comes before all of those.
     """
     events: tuple[tuple[str, str], ...] = ()
     """Markers and their labels, in place of those named at import."""
@@ -71,7 +85,7 @@ USUAL = Source()
 @dataclass(frozen=True)
 class Found:
     source: str | None
-    """"EMG", "Review" or a source's name; None if there is nothing to find them in."""
+    """"EMG", "Review", `TIMED_CUE` or a source's name; None if there is nothing to find them in."""
     movements: Sequence[Movement] = ()
     set_aside: Sequence[Movement] = ()
     trials: Sequence[Trial] = ()
@@ -84,15 +98,23 @@ class Found:
     margin: float | None = None
     """The burst detector's threshold and its median movement, both as multiples of rest."""
 
+    @property
+    def unmoved(self) -> int:
+        """The trials that asked for a movement, and in which none was found."""
+        return unmoved_count(self.trials, (*self.movements, *self.set_aside)) if self.source else 0
+
 
 def find_movements(
     session: Session, number: int, recording: Recording, source: Source = USUAL
 ) -> Found:
     """The detector's movements with the corrections that were made in Review."""
     found = detected_movements(session, number, recording, source)
-    corrections = load_corrections(session, number)
-    if not corrections.edits:
-        return found
+    if (corrections := load_corrections(session, number)).edits:
+        found = _corrected(found, corrections)
+    return replace(found, notes=(*found.notes, *unmoved_notes(found.unmoved)))
+
+
+def _corrected(found: Found, corrections: Corrections) -> Found:
     from_cues = found.cued and bool(found.trials)
     verdicts = judged(found.movements, found.set_aside, found.trials, corrections, from_cues)
     return replace(
@@ -119,9 +141,20 @@ def detected_movements(
     run = session.run(number)
     settings = with_protocol_length(source.settings or run.onsets, run.protocol)
     sensor = settings.detector if settings.detector in SENSORS and not source.events else None
-    name = source.name or sensor or ("markers" if labels else "cursor" if cursors else "adaptive")
+    has_emg = any(c.role == Role.EMG for stream in run.streams for c in stream.channels)
+    timed = settings.detector == "timed" or (is_timed(trials) and not has_emg)
+    usual = "markers" if labels or timed else "cursor" if cursors else "adaptive"
+    name = source.name or sensor or usual
     if name == "markers":
-        return _marked(recording, labels) if labels else _cued(number, trials)
+        if is_self_paced(trials) and any(code.startswith(f"{SELF_PACED}/") for code in labels):
+            raise self_paced_error(number)
+        if labels:
+            return _marked(recording, labels)
+        if run.is_baseline or (timed and run.is_timed and not is_timed(trials)):
+            return Found(name)
+        if timed and not is_timed(trials):
+            raise InputError(f"Run {number} has no timed cue. Only the timed protocols give one.")
+        return _cued(number, trials)
     notes = []
     if name == "cursor":
         if not cursors:
@@ -146,7 +179,7 @@ def detected_movements(
                 raise
             return Found(name)
         notes = [] if settings.sensors else [f"Movements were taken from {listed(channels)}."]
-        trials = _despite_no_movement(trials)
+        trials = one_for_each(movements, despite_no_movement(trials))
     elif not recording.with_role(Role.EMG):
         return Found(None, trials=trials)
     else:
@@ -168,13 +201,11 @@ def detected_movements(
 
 
 def not_rest(found: Found, last_s: float) -> list[Movement]:
-    """Trials whose movement the EMG missed, and bad stretches, must not be taken for rest."""
+    """Trials in which nothing moved, and bad stretches, must not be taken for rest."""
     return [
-        Movement(trial.go, min(trial.stop, last_s))
-        for trial in found.trials
+        Movement(trial.go, min(trial.stop, last_s), NO_MOVEMENT)
+        for trial in without_movement(found.trials, (*found.movements, *found.set_aside))
         if trial.go is not None
-        and not trial.rejected
-        and not any(trial.go <= m.onset < trial.stop for m in (*found.movements, *found.set_aside))
     ] + [Movement(start, stop, BAD_STRETCH) for start, stop in found.bad_stretches]
 
 
@@ -273,14 +304,8 @@ def _marked(recording: Recording, labels: Mapping[str, str]) -> Found:
 
 def _cued(number: int, trials: Sequence[Trial]) -> Found:
     """The protocol's own cues, for a participant whose movements leave no trace."""
-    cued = [Movement(trial.go) for trial in trials if trial.go is not None]
-    if not cued:
-        raise InputError(
-            f"Run {number} has no cues of a protocol. Name its markers with --event CODE=LABEL."
-        )
-    return Found("markers", *assign(cued, _despite_no_movement(trials)), trials, cued=True)
-
-
-def _despite_no_movement(trials: Sequence[Trial]) -> list[Trial]:
-    """The protocol rejects a trial in which the EMG shows nothing, which is to be expected."""
-    return [replace(t, rejected=None) if t.rejected == "no-movement" else t for t in trials]
+    if is_timed(trials):
+        return Found(TIMED_CUE, *assign(timed_attempts(trials), trials), trials)
+    cues, notes = go_cues(number, trials)
+    used, aside = assign(cues, despite_no_movement(trials))
+    return Found("markers", used, aside, trials, cued=True, notes=notes)

@@ -25,7 +25,9 @@ def tidied(settings: OnsetSettings) -> OnsetSettings:
 def last_recorded_with(session: Session) -> OnsetSettings | None:
     """The settings from Set up, so that a visit can go on after the window was closed."""
     recorded = [run.onsets for run in session.manifest.runs if not run.imported_from]
-    return recorded[-1] if recorded and recorded[-1].detector == "bursts" else None
+    if not recorded or recorded[-1].detector not in ("bursts", "timed"):
+        return None
+    return replace(recorded[-1], detector="bursts")
 
 
 def keep_choice(session: Session, number: int, settings: OnsetSettings) -> None:

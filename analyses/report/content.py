@@ -145,11 +145,7 @@ def _first_page(
             yield Text(without_places(verdict.out_of_date), "banner")
         else:
             yield Text(word, _KINDS[score.verdict])
-        timing = (
-            ""
-            if score.deciding_accuracy
-            else plain_words.timing(score.median_latency_s, score.cued)
-        )
+        timing = "" if score.deciding_accuracy else plain_words.timing(score)
         yield Text(
             " ".join(filter(None, [plain_words.headline(score), timing, plain_words.which(score)]))
         )

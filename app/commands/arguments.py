@@ -40,7 +40,10 @@ def pair(form: str) -> Callable[[str], tuple[str, str]]:
     return parse
 
 
-PROTOCOLS = "baseline, dorsiflexion, sit-stand-cued, sit-stand-self-paced, reach or center-out"
+PROTOCOLS = (
+    "baseline, dorsiflexion, dorsiflexion-timed, sit-stand-cued, sit-stand-self-paced, "
+    "sit-stand-timed, reach or center-out"
+)
 _SOURCES = (
     "adaptive, teager-kaiser, hilbert, rectified-mean (all EMG), cursor, force, switch, motion or "
     "markers"

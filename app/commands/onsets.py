@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> Result:
         recording = session.load(number)
         found = find_movements(session, number, recording, source)
         warnings += [f"Run {number}: {text}" for text in (*recording.warnings, *found.notes)]
-        if found.source is None:
+        if found.source is None and not session.run(number).is_baseline:
             warnings.append(f"Run {number} has no movements to find: {NO_EMG}.")
         settings = tried or session.run(number).onsets
         runs.append(
@@ -47,6 +47,7 @@ def run(arguments: Namespace) -> Result:
                 "settings": asdict(settings),
                 "threshold": found.threshold,
                 "margin": found.margin,
+                "trials_without_movement": found.unmoved,
                 "movements": [_movement(movement) for movement in found.movements],
                 "set_aside": [_movement(movement) for movement in found.set_aside],
             }
@@ -87,7 +88,8 @@ def _settings(arguments: Namespace) -> OnsetSettings | None:
     if not (says_more or source):
         raise InputError("Say what to keep, such as --detector bursts or --movement-length 0.1.")
     name = arguments.detector or (source if source in SENSORS else "bursts")
-    if arguments.event or source not in (None, name if name in SENSORS else "adaptive"):
+    fitting = name if name in SENSORS else "markers" if name == "timed" else "adaptive"
+    if arguments.event or source not in (None, fitting):
         raise InputError(
             f"A detector and its settings are for the EMG bursts, a switch or a motion sensor, and "
             f"do not go with movements from {source or 'markers'}."

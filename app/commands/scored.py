@@ -38,7 +38,7 @@ def scored(evaluation: Evaluation, *last_lines: str) -> Result:
     }
     lines = [
         plain_words.verdict_line(score, decoder.method),
-        plain_words.timing(score.median_latency_s, score.cued),
+        plain_words.timing(score),
         plain_words.which(score),
         plain_words.advice(score),
         plain_words.source_line(score),

@@ -66,7 +66,7 @@ def record(
     with ExitStack() as locks:
         session = locks.enter_context(Session.adding_to(folder, participant))
         session.check_kind(any(source.header.simulated for source in begin.sources))
-        run = replace(session.next_run(protocol), decoder=decoder and decoder.name, onsets=onsets)
+        run = replace(session.next_run(protocol).finding(onsets), decoder=decoder and decoder.name)
         with explained(f'write "{folder / run.file}"'):
             recorder = Recorder(begin.sources, folder / run.file)
         with closing(recorder):

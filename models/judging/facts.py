@@ -6,7 +6,7 @@ from .scoring import Score, ScoredRun
 
 
 def score_facts(score: Score) -> dict[str, Any]:
-    accuracy, which, source = score.accuracy, score.which, score.source
+    accuracy, which, source, catch = score.accuracy, score.which, score.source, score.catch
     return {
         "verdict": score.verdict.value,
         "shortfalls": [each.value for each in score.shortfalls],
@@ -20,6 +20,11 @@ def score_facts(score: Score) -> dict[str, Any]:
         "false_per_minute_interval": score.false_per_minute_interval,
         "false_per_minute_of_rest": score.false_per_minute_of_rest,
         "late": score.late,
+        "trials_without_movement": score.unmoved,
+        "follows": score.follows and score.follows.value,
+        "catch_trials": catch and catch.trials,
+        "catch_trials_fired": catch and catch.fired,
+        "catch_trials_p_value": catch and catch.p_value,
         "caught_before_onset": score.early_rate,
         "which_accuracy": which and which.balanced,
         "which_chance_level": which and which.chance_level,

@@ -3,6 +3,7 @@
 from ...signals.errors import counted, listed
 from ...signals.quantities import milliseconds, percent
 from .attribution import Cause
+from .catch_trials import MOST_FIRED, Follows
 from .scoring import SIGNIFICANCE, Score, Shortfall, Verdict
 
 VERDICTS = {
@@ -10,7 +11,7 @@ VERDICTS = {
     Verdict.UNRELIABLE: "Unreliable",
     Verdict.CHANCE: "No better than chance",
 }
-SOURCES = {
+_SOURCES = {
     Cause.BRAIN: "It reads the brain",
     Cause.MIXED: "The brain and an artifact are both there",
     Cause.ARTIFACT: "It reads an artifact, not the brain",
@@ -22,6 +23,12 @@ THRESHOLD_MOVED = (
 )
 AS_PUBLISHED = "As published (optimistic; it does not decide the verdict)"
 THIN_EVIDENCE = "The evidence is thin, though: EEG with no effect sometimes scores as well."
+_CATCH_MEANINGS = {
+    Follows.INTENTION: ", so it follows the intention and not the screen.",
+    Follows.SCREEN: ": about as often.",
+    Follows.BOTH: ", so it follows the intention in part, and in part the screen.",
+    Follows.UNKNOWN: ", which is too little to tell intention from a response to the screen.",
+}
 _THIN_P = 0.01
 """The permutation test of accuracy does not train again, so its p is an approximation."""
 
@@ -39,10 +46,16 @@ def headline(score: Score) -> str:
     return f"Caught {_caught(score)}."
 
 
-def timing(latency_s: float | None, cued: bool = False) -> str:
-    if latency_s is None:
+def zero(score: Score) -> str:
+    """What its latencies count from."""
+    return "cue" if score.cued else "moment to try" if score.timed else "onset"
+
+
+def timing(score: Score) -> str:
+    if (latency_s := score.median_latency_s) is None:
         return ""
-    side, event = "before" if latency_s < 0 else "after", "cue" if cued else "movement starts"
+    side, event = "before" if latency_s < 0 else "after", zero(score)
+    event = "movement starts" if event == "onset" else event
     return f"It typically fires {abs(latency_s) * 1000:.0f} ms {side} the {event}."
 
 
@@ -60,18 +73,40 @@ def which(score: Score) -> str:
     )
 
 
+def source(score: Score) -> str:
+    if score.follows == Follows.SCREEN and score.source.cause != Cause.ARTIFACT:
+        return "It reads the response to the screen, not the intention"
+    return _SOURCES[score.source.cause]
+
+
 def source_line(score: Score) -> str:
-    return " ".join([f"{SOURCES[score.source.cause]}.", *score.source.evidence])
+    return " ".join([f"{source(score)}.", *score.source.evidence])
+
+
+def catch_trials(score: Score) -> str:
+    """Empty for a protocol without them."""
+    if not (catch := score.catch):
+        return ""
+    if not catch.trials:
+        return "There is no catch trial to tell intention from a response to the screen."
+    fired = (
+        f"It fired in {catch.fired} of {counted(catch.trials, 'catch trial')}, which show the same "
+        f"cue and ask for no attempt, and in {catch.caught} of {counted(catch.attempts, 'attempt')}"
+    )
+    return fired + _CATCH_MEANINGS[catch.follows]
 
 
 def objection(score: Score) -> str | None:
     """Why a decoder with this score should not drive a device, to follow "because"."""
     if score.verdict == Verdict.USABLE:
         return None
-    if score.verdict == Verdict.CHANCE and Shortfall.ARTIFACT not in score.shortfalls:
+    if score.verdict == Verdict.CHANCE and not score.reads_something_else:
         return "it did no better than chance"
     wanted, accuracy = score.criterion, score.deciding_accuracy
     reasons = {
+        Shortfall.CATCH: f"it fires in over {percent(MOST_FIRED)} of the catch trials"
+        if score.follows == Follows.BOTH
+        else "the catch trials do not show that it follows the intention",
         Shortfall.ACCURACY: f"it is right {percent(accuracy.balanced if accuracy else 0)} of the "
         f"time, not {percent(wanted.min_balanced_accuracy)}",
         Shortfall.CAUGHT: f"it catches {percent(score.hit_rate)}, "
@@ -81,6 +116,8 @@ def objection(score: Score) -> str | None:
     }
     if Shortfall.ARTIFACT in score.shortfalls:
         return "it follows an artifact, and not the intention to move"
+    if score.follows == Follows.SCREEN:
+        return "it responds to the screen, and not to the intention to move"
     return listed(reasons[each] for each in score.shortfalls) or "it misses the criterion"
 
 
@@ -91,6 +128,11 @@ def advice(score: Score) -> str:
         first = (
             f"Do not use it: {objection(score)}. Relax the jaw and neck, give the eyes a point to "
             "rest on, fix the cables, and record again."
+        )
+    elif score.follows == Follows.SCREEN:
+        first = (
+            f"Do not use it: {objection(score)}. Make sure that the participant tries in each "
+            "attempt and only watches in the catch trials, and record again."
         )
     elif score.verdict == Verdict.CHANCE:
         first = (
@@ -105,6 +147,8 @@ def advice(score: Score) -> str:
     else:
         first = f"It meets the criterion: {_criterion(score)}."
     sentences = [first]
+    if score.catch and (score.verdict != Verdict.CHANCE or score.follows == Follows.SCREEN):
+        sentences.append(catch_trials(score))
     if by_accuracy and score.verdict != Verdict.CHANCE:
         sentences += [THIN_EVIDENCE] * (score.p_value >= _THIN_P)
         sentences.append(f"As a trigger it caught {_caught(score)}.")
@@ -139,10 +183,18 @@ def details(score: Score) -> list[tuple[str, str]]:
         ),
         ("… a minute of rest", "not known" if of_rest is None else f"{of_rest:.2f}"),
         ("Late triggers", f"{score.late} in {counted(score.movements, 'movement')}"),
-        ("Median latency", f"{latency} from the cue" if score.cued else latency),
+        (
+            "Median latency",
+            latency if zero(score) == "onset" else f"{latency} from the {zero(score)}",
+        ),
     ]
     if score.early_rate is not None:
-        rows.append(("Caught before the onset", percent(score.early_rate)))
+        rows.append((f"Caught before the {zero(score)}", percent(score.early_rate)))
+    if catch := score.catch:
+        text = f"fired in {catch.fired} of {catch.trials}; p = {catch.p_value:.2g} against attempts"
+        rows.append(("Catch trials", text))
+    if score.unmoved:
+        rows.append(("Trials with no movement", f"{score.unmoved}, not counted as rest"))
     if told := score.which:
         low, high = map(percent, told.interval)
         text = f"{percent(told.balanced)} (95 % interval {low} to {high}); p = {told.p_value:.2g}"
@@ -190,8 +242,8 @@ def comparison_cells(score: Score) -> tuple[str, ...]:
 
 def _caught(score: Score) -> str:
     return (
-        f"{score.hits} of {counted(score.movements, 'movement')}, with "
-        f"{score.false_per_minute:.1f} false alarms a minute"
+        f"{score.hits} of {counted(score.movements, 'attempt' if score.timed else 'movement')}, "
+        f"with {score.false_per_minute:.1f} false alarms a minute"
         + f" and {counted(score.late, 'late trigger')}"
         * bool(score.late)
     )

@@ -12,6 +12,7 @@ from ..matching import Matches, first_hits, match
 from ..runs import Outline
 from .accuracy import Accuracy, Question
 from .attribution import Attribution, Cause
+from .catch_trials import CatchTrials, Follows
 
 SIGNIFICANCE = 0.05
 _SHIFTS = 1999
@@ -19,6 +20,7 @@ _SHIFTS = 1999
 
 class Shortfall(StrEnum):
     ARTIFACT = "artifact"
+    CATCH = "catch-trials"
     ACCURACY = "accuracy"
     CAUGHT = "caught"
     FALSE = "false"
@@ -69,6 +71,20 @@ class Score:
     source: Attribution = field(default_factory=Attribution)
     compared: int = 1
     """It was picked from among so many decoders, which flatters it if they are several."""
+    timed: bool = False
+    """Its movements are attempts, and their onsets the moments that a timed cue set."""
+    catch: CatchTrials | None = None
+    unmoved: int = 0
+    """Trials in which no movement was found. Their time is not among `minutes`."""
+
+    @property
+    def follows(self) -> Follows | None:
+        return self.catch and self.catch.follows
+
+    @property
+    def reads_something_else(self) -> bool:
+        """Than the intention to move, so that neither more movements nor a threshold would help."""
+        return self.source.cause == Cause.ARTIFACT or self.follows == Follows.SCREEN
 
     @property
     def deciding_accuracy(self) -> Accuracy | None:
@@ -81,6 +97,7 @@ class Score:
         wanted, accuracy = self.criterion, self.deciding_accuracy
         missed = {
             Shortfall.ARTIFACT: self.source.cause == Cause.ARTIFACT,
+            Shortfall.CATCH: self.follows not in (None, Follows.INTENTION),
             Shortfall.ACCURACY: accuracy and accuracy.balanced < wanted.min_balanced_accuracy,
             Shortfall.CAUGHT: self.hit_rate < wanted.min_hit_rate and not (accuracy and self.cued),
             Shortfall.FALSE: self.false_per_minute > wanted.max_false_per_minute,
@@ -173,7 +190,7 @@ def score(
         hits=len(latencies),
         late=sum(run.matches.late for run in scored),
         false=sum(run.matches.false for run in scored),
-        minutes=sum(run.recorded_s for run in runs) / 60,
+        minutes=sum(run.scored_s for run in runs) / 60,
         latencies_s=tuple(latencies),
         chance_level=chance_level,
         p_value=p_value,
@@ -181,8 +198,21 @@ def score(
         accuracy=accuracy,
         named_right=_named_right(runs, triggers),
         cued=runs[0].window_s is not None,
+        timed=any(run.timed for run in runs),
+        catch=_catch_trials(runs, scored),
+        unmoved=sum(run.unmoved for run in runs),
     )
     return result.judged(), scored
+
+
+def _catch_trials(runs: Sequence[Outline], scored: Sequence[ScoredRun]) -> CatchTrials | None:
+    """Only the attempts of runs with a timed cue are set against them."""
+    counts = []
+    for run, matches in zip(runs, (each.matches for each in scored), strict=True):
+        if run.catches is not None:
+            fired = first_hits(matches.triggers, np.array(run.catches), run.hit_window_s) >= 0
+            counts.append([len(fired), fired.sum(), len(run.onsets), len(matches.hit_latencies_s)])
+    return CatchTrials.of(*np.sum(counts, axis=0).tolist()) if counts else None
 
 
 def matched(run: Outline, triggers: Times) -> Matches:

@@ -54,7 +54,7 @@ class Trace:
         timeline, probability = self.timeline, moving(self.probabilities)
         low, high = scipy.special.logit(np.nanquantile(probability, [0.5, 1]).clip(1e-9, 1 - 1e-9))
         thresholds = np.unique([own, *scipy.special.expit(np.linspace(low, high, _THRESHOLDS))])
-        minutes = sum(run.recorded_s for run in timeline.runs) / 60
+        minutes = sum(run.scored_s for run in timeline.runs) / 60
         points = []
         for threshold in thresholds.tolist():
             triggers = timeline.per_run(timeline.fire(probability > threshold))

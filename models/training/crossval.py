@@ -117,7 +117,7 @@ def fit(
     rows = examples.rows()
     scaling = fit_scaling(evidence[rows], timeline.label[rows])
     probabilities = scaling.probabilities(evidence)
-    most_false = task.false_budget_per_minute * examples.within.sum() / timeline.decisions_hz / 60
+    most_false = task.false_budget_per_minute * timeline.minutes(examples.within)
     threshold = _threshold(timeline, moving(probabilities), most_false)
     return Fitted(Readout(method, trained(examples), scaling), threshold)
 

@@ -83,7 +83,7 @@ class Details(QTabWidget):
         own = [(figure.name, figure.text) for figure in evaluation.findings.figures]
         made_of = f"{decoder.method} on {listed(decoder.channels, most=12)}"
         self.figures.fill([*plain_words.details(score), *own, ("Decoder", made_of)])
-        self.latencies.show_latencies(score.latencies_s, "cue" if score.cued else "onset")
+        self.latencies.show_latencies(score.latencies_s, plain_words.zero(score))
 
     def _trained_point(self) -> int:
         if not (trained := self._trained):

@@ -9,7 +9,6 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QStackedWidget
 
 from ....models.evaluation import Evaluation
-from ....models.judging.attribution import Cause
 from ....models.judging.scoring import Verdict
 from ....models.options import check_enough
 from ....models.stored.decoder import save_decoder
@@ -155,9 +154,7 @@ class CalibratePage(Page):
         self.back.setEnabled(idle and self.step > Step.RUNS)
         self.next.setEnabled(idle and (self.step > Step.RUNS or any(self.runs.table.ticks())))
         score = self.evaluation and self.evaluation.score
-        useless = score and (
-            score.verdict == Verdict.CHANCE or score.source.cause == Cause.ARTIFACT
-        )
+        useless = score and (score.verdict == Verdict.CHANCE or score.reads_something_else)
         discouraged = self.step == Step.VERDICT and useless
         self.next.setText("Save anyway" if discouraged else _ACTIONS[self.step])
         set_kind(self.next, "" if discouraged else "primary")

@@ -14,7 +14,7 @@ from ....widgets.table import Table
 from .details import Details
 
 VERDICT_KINDS = {Verdict.USABLE: "good", Verdict.UNRELIABLE: "warning", Verdict.CHANCE: "bad"}
-_SOURCE_KINDS = {Cause.BRAIN: "good", Cause.ARTIFACT: "bad", Cause.MIXED: "warning"}
+_SOURCE_KINDS = {Cause.BRAIN: "good", Cause.MIXED: "warning"}
 _SIGNS = {Verdict.USABLE: "✓", Verdict.UNRELIABLE: "▲", Verdict.CHANCE: "✕"}
 
 
@@ -95,8 +95,7 @@ class VerdictStep(QWidget):
         set_kind(self.verdict, VERDICT_KINDS[score.verdict])
         self.headline.setText(plain_words.headline(score))
         sentences = [
-            plain_words.timing(score.median_latency_s, score.cued)
-            * (score.verdict != Verdict.CHANCE),
+            plain_words.timing(score) * (score.verdict != Verdict.CHANCE),
             plain_words.which(score),
             plain_words.advice(score),
             evaluation.learning and evaluation.learning.advice,
@@ -107,8 +106,9 @@ class VerdictStep(QWidget):
         for place, texts in ((self.cautions, cautions), (self.notes, evaluation.findings.notes)):
             place.setText(" ".join(texts))
             place.setVisible(bool(texts))
-        self.source.setText(plain_words.SOURCES[score.source.cause])
-        set_kind(self.source, _SOURCE_KINDS.get(score.source.cause, "heading"))
+        self.source.setText(plain_words.source(score))
+        kind = _SOURCE_KINDS.get(score.source.cause, "heading")
+        set_kind(self.source, "bad" if score.reads_something_else else kind)
         self.evidence.setText(" ".join(score.source.evidence))
         self.activation.show_activation(score.source.activation)
         self.plot.show_runs(evaluation.runs)

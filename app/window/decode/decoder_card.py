@@ -104,7 +104,7 @@ class DecoderCard(QWidget):
             )
             set_kind(self._verdict, VERDICT_KINDS[decoder.score.verdict])
             score = decoder.score
-            source = f"{plain_words.SOURCES[score.source.cause]}."
+            source = f"{plain_words.source(score)}."
             sentences = [plain_words.headline(score), plain_words.which(score), source]
             self.figures.setText(" ".join(filter(None, [*sentences, origin(decoder)])))
             self.figures.setToolTip(plain_words.source_line(score))
