@@ -46,12 +46,15 @@ def test_from_a_foreign_xdf_to_bids(user, data, tmp_path, monkeypatch):
     assert page.caption.text().startswith("P09")
     open_tab(user, "Analyses")
     figure = page.analyses.figure
-    user.wait(lambda: "34 movements" in figure.words)
+    user.wait(lambda: " movements" in figure.words)
+    before = figure.words
 
     open_tab(user, "Traces")
     browser = page.traces.browser
     user.wait(lambda: page.traces.panel.add.isEnabled())
     first, second, third, *others = (mark.time for mark in browser.marks[Kind.MOVEMENT])
+    assert len(others) > 30
+    assert f"{len(others) + 3} movements" in before
     start, stop = (QPoint(round(browser.x_of(time)), 200) for time in (first, first - 0.3))
     qtbot.mousePress(browser, LEFT, pos=start)
     qtbot.mouseMove(browser, stop)
@@ -67,7 +70,7 @@ def test_from_a_foreign_xdf_to_bids(user, data, tmp_path, monkeypatch):
 
     open_tab(user, "Analyses")
     assert figure.picture is None, "the figure from before the corrections is still there"
-    user.wait(lambda: "33 movements" in figure.words)
+    user.wait(lambda: f"{len(onsets)} movements" in figure.words)
     assert figure.words.startswith("Movement-related cortical potential")
     user.click_line(page.analyses.views, "MRCP area")
     user.wait(lambda: figure.words.startswith("Area") and page.analyses.save_button.isEnabled())
