@@ -10,11 +10,15 @@ from ..paradigms.center_out import TARGETS, CenterOutSettings
 from ..paradigms.paradigm import Settings
 from ..paradigms.reach import ReachSettings
 from ..paradigms.sit_stand import SITTING, STANDING, TRANSITION_FROM
+from ..paradigms.timed import DUE_IN
+from ..paradigms.trials import CATCH, RAMP, TRY
 
 _PREPARATION_S = 2.0
 _MEMORY_S = 6.0
 _UNNOTICED_S = 2.0
 """If no new trial has begun this long after a self-paced movement, it went unnoticed."""
+_AIM_S = (0.05, 0.12)
+"""The mean and the spread of its onsets about a timed cue's moment."""
 _HALTS = ("run", "pause", "break", "practice-over", "end")
 
 
@@ -69,6 +73,10 @@ class Behaviour:
     """The protocol's timings, if it was told them; otherwise it keeps to the papers'."""
     shape: Callable[[Act], Act] = lambda act: act
     """What the person's condition makes of each planned movement."""
+    tries: bool = True
+    """If not, it only watches a timed cue."""
+    moments: list[float] = field(default_factory=list)
+    """When the rings of a timed cue close."""
     _in_protocol: bool = False
     _self_paced: str | None = None
     _last_end: float = -math.inf
@@ -80,6 +88,7 @@ class Behaviour:
             self.acts = [act for act in self.acts if act.onset <= now]
             self._last_end = self.acts[-1].end if self.acts else -math.inf
             self._self_paced = None
+            self.moments = [moment for moment in self.moments if moment <= now]
         elif kind == "move":
             self._self_paced = marker
         self._in_protocol = marker not in ("run/end", "run/stopped")
@@ -92,8 +101,11 @@ class Behaviour:
             self._plan_transition(now, max(self._last_end, now - 1) + self.rng.uniform(3, 10))
         elif kind == "beep" and rest in TRANSITION_FROM.values() and not busy:
             self._plan_transition(now, time + self.rng.uniform(0.35, 0.7))
-        elif marker.startswith("run/start/sit-stand") and self.posture() == SITTING:
-            self._plan_transition(now, time + 0.5)
+        elif marker.startswith("run/start/sit-stand"):
+            if self.posture() != (SITTING if marker.endswith("-timed") else STANDING):
+                self._plan_transition(now, time + 0.5)
+        elif kind in (DUE_IN, RAMP, TRY, CATCH):
+            self._watch_ring(kind, rest, time, now)
         elif kind == "arrow" and rest in ("left", "right"):
             self.stimuli.append(Stimulus(time, sound=False))
             self._plan_reach(rest, time, now)
@@ -109,6 +121,7 @@ class Behaviour:
         self.stimuli = [
             stimulus for stimulus in self.stimuli if stimulus.time > now - 2 * _MEMORY_S
         ]
+        self.moments = [moment for moment in self.moments if moment > now - _MEMORY_S]
         if self.moves_unasked and not self._in_protocol and all(a.end < now for a in self.acts):
             self._plan_dorsiflexion(now)
         elif self._self_paced and now > self._last_end + _UNNOTICED_S:
@@ -122,6 +135,18 @@ class Behaviour:
 
     def _slips(self, probability: float) -> bool:
         return self.rng.random() < probability * self.slip_rate
+
+    def _watch_ring(self, kind: str, rest: str, time: float, now: float) -> None:
+        if kind == DUE_IN:
+            self.moments.append(time + float(rest))
+            return
+        self.stimuli.append(Stimulus(time, sound=False))
+        if kind == RAMP and rest != CATCH and self.tries and self.moments:
+            onset = self.moments[-1] + self.rng.normal(*_AIM_S)
+            if rest == "dorsiflexion":
+                self._plan(rest, rest, now, onset, self.rng.uniform(0.9, 1.4))
+            else:
+                self._plan("sit-stand", rest, now, onset, self.rng.uniform(1.6, 2.4))
 
     def _plan_dorsiflexion(self, now: float) -> None:
         onset = now + 4.0 + self.rng.gamma(3, 1.2)

@@ -8,6 +8,7 @@ from ..signals.filters import SosFilter, band
 from ..signals.scalp import positions
 from .artifacts import Artifacts
 from .behaviour import Act, Behaviour
+from .expectancy import expectancy
 from .montages import Montage
 from .person import Person
 from .shapes import Recurring, bump, plateau, rise, spot, white
@@ -100,6 +101,9 @@ class Brain:
         for act in acts:
             eeg += self._effect * self._movement(times, act)
         eeg += self._effect * self._responses(times, behaviour)
+        if behaviour.moments:
+            size_uv = self._effect * self._person.expectancy_uv
+            eeg += size_uv * expectancy(times, behaviour.moments, self._positions)
 
         eyes = self._eyes(times, behaviour)
         eeg += self._eye_maps @ eyes

@@ -49,7 +49,7 @@ class Participant:
         behaviour, head, limb, sensor_noise, pulses, luck = np.random.default_rng(seed).spawn(6)
         self._condition = Condition(person)
         self.behaviour = Behaviour(behaviour, paradigm == "dorsiflexion", slip_rate)
-        self.behaviour.shape = self._condition.shape
+        self.behaviour.shape, self.behaviour.tries = self._condition.shape, person.tries
         self._brain, self._body = Brain(montage, effect, head, person), Body(montage, limb, person)
         self._stimulator = Stimulator(montage, pulses) if person.stimulated else None
         self.stand_in_decoder = StandInDecoder(luck)

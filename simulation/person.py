@@ -36,6 +36,10 @@ class Person:
     """Scales both the potential and the fading of the rhythms."""
     delay_s: float = 0.0
     """Of the potential's peak."""
+    expectancy_uv: float = 2.0
+    """Its response to a timed cue, in attempts and catch trials alike."""
+    tries: bool = True
+    """If not, it only watches a timed cue."""
     tires: bool = False
     stimulated: bool = False
 

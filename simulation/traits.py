@@ -23,6 +23,10 @@ TRAITS = {
     "no-emg": Trait("No EMG: movement is only attempted", {"strength": 0.0}),
     "small-potential": Trait("Small brain potential", {"potential": 0.5}),
     "late-potential": Trait("Late brain potential", {"delay_s": 0.3}),
+    "expectant": Trait("Strong response to a timed cue", {"expectancy_uv": 10.0}),
+    "only-watches": Trait(
+        "Responds to a timed cue, and does not try", {"expectancy_uv": 10.0, "tries": False}
+    ),
     "fatigue": Trait("Tires after about 20 movements", {"tires": True}),
     "stimulation": Trait("Stimulated at each pulse of the outputs", {"stimulated": True}),
 }

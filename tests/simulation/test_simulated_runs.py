@@ -14,7 +14,7 @@ from premotor.simulation.montages import MONTAGES
 from premotor.simulation.offline import simulate_run
 from premotor.simulation.participant import Participant
 from premotor.simulation.stored_run import add_simulated_run
-from premotor.visits.movements import find_movements
+from premotor.visits.movements import Source, find_movements
 
 
 @pytest.fixture(autouse=True)
@@ -53,6 +53,18 @@ def test_the_emg_gives_the_true_onsets_and_the_trials_the_true_labels(tmp_path, 
     assert np.median(errors) < 0.025
     assert errors.max() < 0.2
     assert max(movement.end - movement.onset for movement in found.movements) < 3
+
+
+def test_a_timed_cue_stands_for_the_onset_and_the_emg_can_take_its_place(tmp_path):
+    session, _ = add_simulated_run(tmp_path, protocol("sit-stand-timed", 4, instructions_s=4))
+    recording = session.load(1)
+    _, *truth = recording.from_origin(Origin.TRUTH)[0].events()
+    for source, name, within_s in [(Source(), "timed cue", 0.4), (Source("adaptive"), "EMG", 0.1)]:
+        found = find_movements(session, 1, recording, source)
+        assert (found.source, found.cued, found.unmoved) == (name, False, 0)
+        assert [(m.label, m.onset) for m in found.movements] == [
+            (act.label, pytest.approx(act.time, abs=within_s)) for act in truth
+        ]
 
 
 @pytest.mark.parametrize(

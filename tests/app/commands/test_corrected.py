@@ -138,7 +138,13 @@ def test_the_browser_finds_the_movements_that_calibration_does(protocol, tmp_pat
     first, *others = found.movements
     correct(session, 1, Judge(first.onset, used=False))
     assert RunReview(stored).verdicts.used == others
+    if protocol == "dorsiflexion":
+        for events in [(), (("move/dorsiflexion", "move"),)]:
+            with pytest.raises(InputError, match=r"is self-paced.*record dorsiflexion-timed"):
+                find_movements(session, 1, session.load(1), Source("markers", events))
+        return
     cues = find_movements(session, 1, session.load(1), Source("markers"))
+    assert "told to wait after each cue" in cues.notes[0]
     assert [m.label for m in cues.set_aside].count("rejected") == 1
 
 
