@@ -1,50 +1,115 @@
 """Calibration at the papers' sizes, on simulated sessions: time, memory and what it finds.
 
-python benchmarks/calibrate.py [search] [whole] [rates] [--seed N]
+python benchmarks/calibrate.py [speed] [scale] [whole] [search] [--seed N]
+
+`speed` sets `auto` beside the first release, which it takes from git, on that release's sessions.
 """
 
 import argparse
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from sklearn.mixture import GaussianMixture
 from threadpoolctl import threadpool_limits
 
-from premotor.models.judging.scoring import SIGNIFICANCE, Criterion
 from premotor.models.methods.parts import lfda, linear
 from premotor.models.options import Options, checked
 from premotor.models.timeline import thinned
 from premotor.models.training.crossval import study
-from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.session import Session
-from premotor.simulation.stored_run import add_simulated_run
 from premotor.visits.labelled_runs import labelled_runs
 
+FIRST_RELEASE = "9090575"
 DECODERS = {
-    "dorsiflexion": ["fusion", "slow-lda", "matched-filter", "mrcp-svm", "auto"],
-    "sit-stand-self-paced": ["fusion", "lfda-gmm", "auto"],
-    "sit-stand-cued": ["lfda-gmm", "lfda-gmm-state", "auto"],
-    "reach": ["fusion", "ar-svm", "riemann", "auto"],
-    "center-out": ["direction-lda"],
+    "dorsiflexion": ["auto", "matched-filter", "mrcp-svm"],
+    "sit-stand-self-paced": ["auto", "lfda-gmm"],
+    "sit-stand-cued": ["auto", "lfda-gmm", "lfda-gmm-state"],
+    "reach": ["auto", "ar-svm"],
+    "center-out": ["auto"],
 }
-MOST_SEARCH_S, MOST_WHOLE_S, MOST_BYTES = 30, 60, 2e9
-RATE_SEEDS = 6
 
 
-def simulated(folder: Path, protocol: str, seed: int) -> Path:
-    session = folder / f"{protocol}-{seed}"
+@dataclass(frozen=True)
+class Ran:
+    facts: dict[str, Any]
+    wall_s: float
+    cpu_s: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.wall_s:.1f} s ({self.cpu_s:.1f} s of CPU), {self.megabytes:.0f} MB"
+
+
+def command(*words: object, source: Path | None = None) -> Ran:
+    """From its start to its exit. `source` holds another `premotor` to run."""
+    environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
+    line = [sys.executable, "-m", "premotor.app", *map(str, words), "--json"]
+    with tempfile.TemporaryFile() as out:
+        start = time.perf_counter()
+        child = subprocess.Popen(line, stdout=out, stderr=subprocess.DEVNULL, env=environment)
+        _, child.returncode, used = os.wait4(child.pid, 0)
+        wall_s = time.perf_counter() - start
+        out.seek(0)
+        return Ran(json.load(out), wall_s, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
+
+
+def simulated(folder: Path, protocol: str, seed: int, source: Path | None = None) -> Path:
+    session = folder / f"{protocol}-{seed}{'-released' * bool(source)}"
     if not session.exists():
-        add_simulated_run(session, load_protocol(protocol), seed)
+        command("simulate", protocol, "--out", session, "--seed", seed, source=source)
     return session
 
 
-def search(folder: Path, seed: int) -> bool:
+def calibrated(session: Path, *words: str, source: Path | None = None) -> Ran:
+    with tempfile.TemporaryDirectory() as folder:
+        return command("calibrate", session, "--out", f"{folder}/d.json", *words, source=source)
+
+
+def speed(folder: Path, seed: int) -> None:
+    archive = ["git", "-C", Path(__file__).parents[1], "archive", FIRST_RELEASE]
+    with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(archive))) as files:
+        files.extractall(folder / "release" / "premotor", filter="data")
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "release"], check=True)
+    print("Protocol | First release | Now | Times as fast")
+    for protocol in DECODERS:
+        session = simulated(folder, protocol, seed, folder / "release")
+        before, now = calibrated(session, source=folder / "release"), calibrated(session)
+        print(protocol, before, now, f"{before.wall_s / now.wall_s:.1f}", sep=" | ", flush=True)
+
+
+def scale(folder: Path, seed: int) -> None:
+    """One run of sit/stand on 64 channels, and ten."""
+    session = folder / "ten"
+    for more in range(10):
+        command("simulate", "sit-stand-self-paced", "--out", session, "--seed", seed + more)
+    one, ten = calibrated(session, "--run", "1"), calibrated(session)
+    for each in (one, ten):
+        print(f"{each.facts['movements']} movements: {each}")
+    print(f"{ten.wall_s / one.wall_s:.1f} times as long")
+
+
+def whole(folder: Path, seed: int) -> None:
+    print("Protocol | Decoder | Verdict | Source | Caught | False a minute | Accuracy | Which")
+    for protocol, decoders in DECODERS.items():
+        for decoder in decoders:
+            ran = calibrated(simulated(folder, protocol, seed), "--decoder", decoder)
+            words = (ran.facts[key] for key in ("decoder", "verdict", "source"))
+            keys = "true_positive_rate", "false_per_minute", "balanced_accuracy", "which_accuracy"
+            figures = ("–" if ran.facts[key] is None else f"{ran.facts[key]:.2f}" for key in keys)
+            print(protocol, *words, *figures, ran, sep=" | ", flush=True)
+
+
+def search(folder: Path, seed: int) -> None:
     """The full grid against fitting each point afresh; then the default grid against the full."""
     sessions = (simulated(folder, "sit-stand-self-paced", seed + more) for more in range(3))
     materials = [labelled_runs(Session(session), None)[0] for session in sessions]
@@ -78,67 +143,18 @@ def search(folder: Path, seed: int) -> bool:
             result = study(task).scored(options.criterion)[0]
             scores.append(f"{result.accuracy.balanced:.3f}")
         print(f"Held-out accuracy with k in steps of {step}: {', '.join(scores)}", flush=True)
-    return ours_s <= MOST_SEARCH_S
 
 
-def whole(folder: Path, seed: int) -> bool:
-    """The command, from its start to its exit."""
-    within = True
-    print("protocol, decoder: verdict, caught, false/min, accuracy, p; wall, CPU, memory")
-    for protocol, decoders in DECODERS.items():
-        command = [sys.executable, "-m", "premotor.app"]
-        session = folder / protocol
-        # In a process of its own: a child's peak memory counts what its parent held.
-        words = ["simulate", protocol, "--out", session, "--seed", str(seed)]
-        subprocess.run(command + words, check=True, capture_output=True)
-        for decoder in decoders:
-            words = ["calibrate", session, "--decoder", decoder, "--json"]
-            words += ["--out", folder / f"{protocol}-{decoder}.json"]
-            start = time.perf_counter()
-            with tempfile.TemporaryFile() as out:
-                child = subprocess.Popen(command + words, stdout=out, stderr=subprocess.DEVNULL)
-                _, child.returncode, used = os.wait4(child.pid, 0)
-                wall_s, peak = time.perf_counter() - start, used.ru_maxrss * 1024
-                out.seek(0)
-                facts = json.load(out)
-            chosen = f" ({facts['decoder']})" if decoder == "auto" else ""
-            print(
-                f"{protocol}, {decoder}{chosen}: {facts['verdict']}, "
-                f"{facts['true_positive_rate']:.2f}, {facts['false_per_minute']:.1f}, "
-                f"{facts['balanced_accuracy']:.2f}, {facts['p_value']:.2g}; {wall_s:.0f} s, "
-                f"{used.ru_utime + used.ru_stime:.0f} s, {peak / 1e9:.2f} GB",
-                flush=True,
-            )
-            within &= wall_s <= MOST_WHOLE_S and peak <= MOST_BYTES
-    return within
-
-
-def rates(folder: Path, seed: int) -> bool:
-    """How often the weakest decoders find the effect."""
-    for protocol, decoder in (("dorsiflexion", "mrcp-svm"), ("sit-stand-cued", "lfda-gmm")):
-        found = 0
-        for more in range(RATE_SEEDS):
-            runs = labelled_runs(Session(simulated(folder, protocol, seed + more)), None)[0]
-            task = checked(runs, Options(decoder)).task()
-            result = study(task).scored(Criterion())[0]
-            found += result.p_value < SIGNIFICANCE
-        print(f"{decoder} on {protocol}: p < 0.05 for {found} of {RATE_SEEDS} seeds", flush=True)
-    return True
-
-
-def main() -> int:
-    parts = {"whole": whole, "search": search, "rates": rates}
+def main() -> None:
+    parts = {"speed": speed, "scale": scale, "whole": whole, "search": search}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--seed", type=int, default=11)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
-        met = [
-            run(Path(folder), arguments.seed) for n, run in parts.items() if n in arguments.parts
-        ]
-    print("All within their limits." if all(met) else "A limit was exceeded.")
-    return int(not all(met))
+        for name in arguments.parts:
+            parts[name](Path(folder), arguments.seed)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,12 +1,15 @@
 """Training a decoder and scoring it honestly."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import count
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ..signals.cores import Step, side_by_side
 from ..signals.errors import InputError, listed
 from ..signals.progress import Progress, silent
 from .evaluation import Evaluation
@@ -14,7 +17,7 @@ from .explanation import channel_weights, findings_of
 from .judging.attribution import Cause
 from .judging.findings import Row
 from .judging.scoring import Score, Verdict
-from .judging.source.examination import examine
+from .judging.source.examination import examine, measured
 from .methods import find_method
 from .methods.method import Method
 from .options import Material, Options, checked
@@ -51,7 +54,7 @@ def calibrate(
 
         try:
             # The matrices are small: more threads only wait for each other.
-            with threadpool_limits(1):
+            with threadpool_limits(1), method.cores():
                 each = _calibrated(material, method, session, participant, told)
         except InputError as error:
             if not done:
@@ -74,21 +77,32 @@ def _calibrated(
 ) -> Evaluation:
     """Train, score, find out what it reads, and do it all again if that was partly an artifact."""
     task, criterion = material.task(method), material.options.criterion
-    studied = _studied(task, "", progress)
+    progress(0.0, f"Filtering the EEG for {method.name}")
+    jobs: list[Callable[[Step], Any]] = [
+        partial(study, task),
+        lambda _: measured(task.runs, task.outlines, task.setup.channels),
+    ]
+    studied, ready = side_by_side(jobs, _steps(method.name, progress))
     result, scored = studied.scored(criterion)
     progress(_TRAINING_SHARE, "Checking whether it reads the brain or an artifact")
     reads = method.reads(task.setup.settings)
-    found = examine(task.runs, task.outlines, task.setup.channels, reads, result)
+    found = examine(task.runs, task.outlines, task.setup.channels, reads, result, ready=ready)
     source = found.attribution()
     if source.cause == Cause.MIXED:
         try:
-            studied = _studied(without_artifacts(task, found), " without the artifact", progress)
+            steps = _steps(f"{method.name} without the artifact", progress)
+            studied = study(without_artifacts(task, found), steps)
         except InputError:
             source = found.not_removable()
         else:
             source, (result, scored) = found.removed(result), studied.scored(criterion)
     result = replace(result, source=source).judged()
-    decoder, trace = _decoder(studied, result, session, participant), studied.trace()
+    jobs = [
+        lambda _: _decoder(studied, result, session, participant),
+        lambda _: findings_of(studied),
+        lambda _: None if result.reads_something_else else learning_curve(studied, result),
+    ]
+    (decoder, findings, learning), trace = side_by_side(jobs), studied.trace()
     evaluation = Evaluation(
         decoder,
         result,
@@ -96,18 +110,18 @@ def _calibrated(
         held_out=True,
         simulated=decoder.trained_on.simulated,
         warnings=material.warnings,
-        findings=findings_of(studied),
+        findings=findings,
         operating_points=trace.operating_points(decoder.rule.threshold),
         channel_weights=channel_weights(studied),
-        learning=None if result.reads_something_else else learning_curve(studied, result),
+        learning=learning,
         trace=trace,
     )
     wanted = material.options.as_published
     return _with_published(evaluation, task, progress) if wanted else evaluation
 
 
-def _studied(task: Task, how: str, progress: Progress) -> Study:
-    name, fits = task.method.name + how, count(1)
+def _steps(name: str, progress: Progress) -> Step:
+    fits = count(1)
 
     def step() -> None:
         done = next(fits)
@@ -116,8 +130,7 @@ def _studied(task: Task, how: str, progress: Progress) -> Study:
         text = testing if fold <= FOLDS else f"Training {name} on all movements"
         progress(_TRAINING_SHARE * done / STEPS, text)
 
-    progress(0.0, f"Filtering the EEG for {name}")
-    return study(task, step)
+    return step
 
 
 def _picked_from(evaluation: Evaluation, tried: int) -> Evaluation:

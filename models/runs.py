@@ -12,7 +12,11 @@ from ..signals.channels import find_label
 from ..signals.errors import InputError, counted, listed
 from ..signals.gaps import after_gap
 from ..signals.onsets import Movement
+from ..signals.quality import Quality, dead_channels
 from .matching import HIT_WINDOW_S, LATEST_S, Span, near_movement
+from .memo import Memo
+
+_BLOCK_S = 20.0
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ class Outline:
 
 
 @dataclass(frozen=True)
-class LabelledRun:
+class LabelledRun(Memo):
     number: int
     channels: tuple[str, ...]
     rate_hz: float
@@ -94,6 +98,9 @@ class LabelledRun:
     """When the onset would have come in each catch trial; None if the protocol has none."""
 
     def outline(self, window_s: Span | None = None) -> Outline:
+        return self.once((Outline, window_s), lambda: self._outline(window_s))
+
+    def _outline(self, window_s: Span | None) -> Outline:
         def end(cue: Movement, stop_s: float) -> float:
             """A cue holds through the window, and up to a cue to rest if that comes next."""
             marks = (*self.rests, *(m.onset for m in self.movements + self.set_aside))
@@ -139,6 +146,15 @@ class LabelledRun:
             f"Run {self.number}: {counted(count, 'short dropout')} in the EEG, "
             f"{100 * filled.mean():.1f} % of its samples, bridged as they are live."
         ]
+
+    def blocks(self, whole: bool = False) -> list[slice]:
+        """Its samples in stretches that spare memory, or `whole`."""
+        size = len(self.times) if whole else round(_BLOCK_S * self.rate_hz)
+        return [slice(start, start + size) for start in range(0, len(self.times), size)]
+
+    def faults(self) -> list[Quality | None]:
+        """Why each channel carries no signal at all, or None if it does."""
+        return self.once(Quality, lambda: dead_channels(self.eeg))
 
     def rows(self, names: Sequence[str]) -> list[int]:
         return channel_rows(names, self.channels, f"run {self.number}")

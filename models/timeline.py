@@ -1,22 +1,25 @@
 """Every decision of every run, in order, with what the participant was doing."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
+import scipy
 
 from ..signals.arrays import Floats, Indices, Mask, Times
 from .chain.features import Features
 from .chain.trigger import Trigger, TriggerRule
 from .matching import AFTER_END_S, Span
+from .memo import Memo
 from .runs import Outline, inside
 
 FOLDS = 5
 UNLABELLED, REST = -1, 0
 _ROUNDING_S = 1e-6
 
+T = TypeVar("T")
 Allowed = Callable[[int, Times], Mask]
 """Given a run's index and times in it, which of them may be learned from."""
 
@@ -56,7 +59,7 @@ def in_folds(movements: Indices) -> list[Indices]:
 
 
 @dataclass(frozen=True)
-class Timeline:
+class Timeline(Memo):
     runs: tuple[Outline, ...]
     features: Features
     run: Indices
@@ -136,6 +139,10 @@ class Timeline:
 
     def rows_at(self, offsets_s: Floats, from_cue: bool = False) -> Indices:
         """(movements, offsets): the latest settled decision at that time from onset, or -1."""
+        key = offsets_s.tobytes(), from_cue
+        return self.once(key, lambda: self._rows_at(offsets_s, from_cue)).copy()
+
+    def _rows_at(self, offsets_s: Floats, from_cue: bool) -> Indices:
         found = []
         for index, run in enumerate(self.runs):
             rows = np.flatnonzero((self.run == index) & self.features.settled)
@@ -168,14 +175,18 @@ class Examples:
     def movements(self) -> Indices:
         return np.unique(self.timeline.movement[self.within])
 
+    def once(self, what: Hashable, work: Callable[[], T]) -> T:
+        """Tuning, the threshold and the learning curve come to the same folds again and again."""
+        return self.timeline.once((what, np.packbits(self.within).tobytes()), work)
+
     def only(self, movements: Indices) -> "Examples":
         return Examples(self.timeline, self.within & np.isin(self.timeline.movement, movements))
 
     def split(self, movements: Indices) -> tuple["Examples", "Examples"]:
         """What is left to train on, and the held-out `movements`."""
         held_out = self.only(movements)
-        purge = np.ones(2 * round(self.timeline.purge_s * self.timeline.decisions_hz) + 1)
-        near = np.convolve(held_out.within, purge)[len(purge) // 2 :][: len(self.within)] > 0
+        reach = 2 * round(self.timeline.purge_s * self.timeline.decisions_hz) + 1
+        near = scipy.ndimage.maximum_filter1d(held_out.within, reach, mode="constant")
         return Examples(self.timeline, self.within & ~near), held_out
 
     def folds(self) -> Iterator[tuple["Examples", "Examples"]]:

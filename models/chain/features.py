@@ -14,7 +14,6 @@ from ..runs import LabelledRun
 from .setup import Setup
 
 _FLAT_S = 0.5
-_BLOCK_S = 20.0
 
 
 class FeatureStep(Protocol):
@@ -74,9 +73,7 @@ class FeatureStream:
 
     def push_run(self, run: LabelledRun) -> Features:
         """In blocks, to spare memory; a zero-phase filter needs the whole."""
-        rows, samples = run.rows(self._setup.channels), len(run.times)
-        size = samples if self._setup.zero_phase else round(_BLOCK_S * run.rate_hz)
-        blocks = (slice(start, start + size) for start in range(0, samples, size))
+        rows, blocks = run.rows(self._setup.channels), run.blocks(whole=self._setup.zero_phase)
         return Features.joined([self.push(run.eeg[rows, b], run.times[b]) for b in blocks])
 
 

@@ -155,6 +155,7 @@ DIRECTION_LDA = Method(
     classifier=Classifier(
         train=lambda setup, cases: _window_classifier(setup, cases.X, cases.y), scores=_directions
     ),
+    thread_safe=True,
     question=Question.WHICH,
     names_kinds=True,
     settings={

@@ -18,7 +18,8 @@ from ..training.crossval import Study
 from ..training.montage import Pick, inner
 from .method import Method, Variant
 from .parts import fusion_kinds, linear, potential
-from .parts.fusion_features import EDGES_S, RHYTHM_SHRINKAGE, CoursesAndPowers, courses_and_powers
+from .parts.fusion_features import EDGES_S, CoursesAndPowers, courses_and_powers
+from .parts.fusion_kinds import Noise
 
 _EPOCH_S = 0.3
 _PATTERN_S: Span = (-0.1, 0.5)
@@ -54,27 +55,36 @@ def _during(examples: Examples, span_s: Span, kinds: int) -> Cases:
     return cases.only(cases.y > REST)
 
 
-def _rest(examples: Examples) -> tuple[Floats, Floats, Cases]:
-    """Its mean, its examples about that, and the movements' examples."""
-    cases = examples.cases(_MOST_EXAMPLES)
-    rest, moving = cases.X[cases.y == REST], cases.only(cases.y > REST)
-    if len(rest) < 2 or not len(moving.y):
+def _rest(setup: Setup, examples: Examples) -> tuple[Cases, Floats, Floats, Noise]:
+    """The movements' examples; and of rest, the mean, the examples about that, and the noise."""
+    timeline, rows = examples.timeline, examples.rows(_MOST_EXAMPLES)
+    resting, moving = rows[timeline.label[rows] == REST], rows[timeline.label[rows] > REST]
+    if len(resting) < 2 or not len(moving):
         raise InputError(
             "Too little usable EEG is left to learn from when some movements are held out. "
             "Record more movements, with at least 5 s of rest after each."
         )
-    return rest.mean(axis=0), rest - rest.mean(axis=0), moving
+    values = timeline.features.values
+    rest = values[resting]
+    centre = rest.mean(axis=0)
+    rest -= centre
+    cases = Cases(values[moving], timeline.label[moving], timeline.epoch[moving])
+    return cases, centre, rest, examples.once(Noise, lambda: Noise.of(setup, rest))
 
 
 def _when(setup: Setup, examples: Examples) -> Arrays:
-    centre, noise, moving = _rest(examples)
+    return examples.once(_when, lambda: _learn_when(setup, examples))
+
+
+def _learn_when(setup: Setup, examples: Examples) -> Arrays:
+    moving, centre, centred, noise = _rest(setup, examples)
 
     def means(cases: Cases) -> tuple[Floats, Floats]:
         return courses_and_powers(setup, linear.class_means(cases.X, cases.y, setup.kinds) - centre)
 
-    rest, rest_powers = courses_and_powers(setup, noise)
+    rest, rest_powers = courses_and_powers(setup, centred)
     at_onset, at_peak = means(moving)[0], means(_during(examples, _PATTERN_S, setup.kinds))[0]
-    spatial, temporal = potential.whiteners(rest)
+    spatial, temporal = noise.spatial, noise.temporal
     filters = np.array([potential.sources(each, spatial, temporal)[0] for each in at_peak])
     courses = []
     for own, seen in zip(filters, at_onset, strict=True):
@@ -86,8 +96,7 @@ def _when(setup: Setup, examples: Examples) -> Arrays:
 
     fading = means(_during(examples, _RHYTHMS_S, setup.kinds))[1].mean(axis=0)
     fading += _FADING_ERROR * rest_powers.std(axis=0) / np.sqrt(len(examples.movements))
-    covariance = linear.shrunk_to_diagonal(rest_powers, RHYTHM_SHRINKAGE)
-    rhythms = np.linalg.solve(covariance, fading.clip(max=0))
+    rhythms = np.linalg.solve(noise.powers, fading.clip(max=0))
     # A threshold from inner folds holds for the last fit only if all give output of one size.
     return {
         "centre": centre,
@@ -103,7 +112,10 @@ def _train(setup: Setup, examples: Examples) -> Arrays:
     if setup.kinds == 1:
         return _when(setup, examples)
     cases = _during(examples, _KINDS_S, setup.kinds)
-    return {**_when(setup, examples), **fusion_kinds.train(setup, cases, _rest(examples)[1])}
+    return {
+        **_when(setup, examples),
+        **fusion_kinds.train(setup, cases, _rest(setup, examples)[2:]),
+    }
 
 
 def _filters(arrays: Arrays) -> list[tuple[Floats, Floats]]:
@@ -132,7 +144,8 @@ def _tune(setup: Setup, examples: Examples) -> Arrays:
     if setup.kinds == 1:
         return _shares(setup, examples)
     cases = _during(examples, _KINDS_S, setup.kinds)
-    return {**_shares(setup, examples), **fusion_kinds.tune(setup, cases, _rest(examples)[1])}
+    rest = _rest(setup, examples)[2:]
+    return {**_shares(setup, examples), **fusion_kinds.tune(setup, cases, rest)}
 
 
 def _shares(setup: Setup, examples: Examples) -> Arrays:
@@ -187,6 +200,7 @@ FUSION = Method(
     classifier=fusion_kinds.KINDS,
     reads=lambda settings: Sign.BOTH if settings["rhythms"] == "on" else Sign.POTENTIAL,
     without_rhythms={"rhythms": "off"},
+    thread_safe=True,
     dwell=1,
     settings={
         "low_hz": Setting(0.1, "high-pass edge", limits=(0.01, 1)),

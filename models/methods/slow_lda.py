@@ -45,6 +45,7 @@ SLOW_LDA = Method(
     summary="Slow brain potentials (0.05–3 Hz) over the last 1.4 s, with a linear classifier",
     reads=lambda settings: Sign.POTENTIAL,
     classifier=Classifier(train=_train, scores=_evidence),
+    thread_safe=True,
     question=Question.WHEN,
     settings=SETTINGS,
     channels=lambda available, settings: Pick(tuple(available)),

@@ -130,10 +130,9 @@ class Levels:
         parts = []
         for index, run in enumerate(runs):
             meter, rows = LevelMeter(len(channels), run.rate_hz), run.rows(channels)
-            size, found = round(20 * run.rate_hz), []
-            for start in range(0, len(run.times), size):
-                part = slice(start, start + size)
-                found += meter.push(run.eeg[rows, part], run.times[part])
+            found = [
+                level for b in run.blocks() for level in meter.push(run.eeg[rows, b], run.times[b])
+            ]
             found = [(time, level) for time, level in found if np.isfinite(level).all()]
             times = np.array([time for time, _ in found])
             values = np.reshape([level for _, level in found], (-1, 2, len(channels)))

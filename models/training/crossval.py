@@ -1,12 +1,13 @@
 """Fitting on some movements and predicting others, whole movements at a time and in time order."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
 
-from ...signals.arrays import Floats, Indices
+from ...signals.arrays import Floats, Indices, Mask
+from ...signals.cores import Step, side_by_side
 from ...signals.errors import InputError
 from ..chain.decisions import Readout, Scaling, evidence_of, moving
 from ..chain.setup import Setup
@@ -70,14 +71,14 @@ class Study:
         return Trace.of(self.timeline, probabilities, self.task.classes, folds)
 
 
-def study(task: Task, step: Callable[[], None] = lambda: None) -> Study:
+def study(task: Task, step: Step = lambda: None) -> Study:
     """`step` is called after each classifier."""
     front = task.front(task.movements[:0])
     setup = task.setup.learned(front.arrays)
     timeline = task.timeline(setup)
     probabilities = np.full((len(task.classes), len(timeline.run)), np.nan)
-    folds = []
-    for movements in in_folds(task.movements):
+
+    def held_out_of(movements: Indices, step: Step) -> Fold:
         own_setup, own = setup, timeline
         if not all(task.allowed(movements, *seen).all() for seen in front.seen.items()):
             own_setup = task.setup.learned(task.front(movements).arrays)
@@ -86,14 +87,19 @@ def study(task: Task, step: Callable[[], None] = lambda: None) -> Study:
         fitted = fit(task, own_setup, training, step)
         decoded = fitted.readout.probabilities(own.features, held_out.within)
         probabilities[:, held_out.within] = decoded[:, held_out.within]
-        folds.append(Fold(training, held_out, fitted))
-    final = fit(task, setup, timeline.everything(), step)
-    return Study(task, timeline, final, tuple(folds), probabilities)
+        return Fold(training, held_out, fitted)
+
+    def of_all(step: Step) -> Fold:
+        everything = timeline.everything()
+        return Fold(everything, everything, fit(task, setup, everything, step))
+
+    jobs = [partial(held_out_of, movements) for movements in in_folds(task.movements)]
+    with task.method.cores():
+        *folds, final = side_by_side([*jobs, of_all], step)
+    return Study(task, timeline, final.fitted, tuple(folds), probabilities)
 
 
-def fit(
-    task: Task, setup: Setup, examples: Examples, step: Callable[[], None] = lambda: None
-) -> Fitted:
+def fit(task: Task, setup: Setup, examples: Examples, step: Step = lambda: None) -> Fitted:
     """Learn everything from `examples`.
 
     The probabilities and the threshold come from inner folds, because a classifier's evidence on
@@ -124,17 +130,31 @@ def fit(
 
 def fit_scaling(evidence: Floats, label: Indices) -> Scaling:
     """A logistic curve for movement and a softmax temperature for its kind, classes balanced."""
-    from sklearn.linear_model import LogisticRegression
-
     spread = float(evidence[:, 0].std()) or 1.0
-    curve = LogisticRegression(class_weight="balanced").fit(evidence[:, :1] / spread, label > REST)
-    slope, intercept = float(np.ravel(curve.coef_)[0]), float(np.ravel(curve.intercept_)[0])
+    slope, intercept = logistic_curve(evidence[:, 0] / spread, label > REST)
     if slope < _LEAST_SLOPE:
         slope, intercept = _LEAST_SLOPE, -_LEAST_SLOPE * float(evidence[:, 0].mean()) / spread
     if evidence.shape[1] == 1:
         return Scaling(slope / spread, intercept)
     moved = label > REST
     return Scaling(slope / spread, intercept, softmax_slope(evidence[moved, 1:], label[moved] - 1))
+
+
+def logistic_curve(x: Floats, so: Mask) -> tuple[float, float]:
+    """As scikit-learn's with balanced classes, whose import takes longer than most training."""
+    weights = np.where(so, 0.5 / so.sum(), 0.5 / np.sum(~so))
+    signed, penalty = (
+        np.where(so, 1, -1) * np.array([x, np.ones_like(x)]),
+        np.array([1, 0]) / len(x),
+    )
+
+    def loss(line: Floats) -> tuple[float, Floats]:
+        margin = line @ signed
+        value = penalty @ line**2 / 2 - weights @ scipy.special.log_expit(margin)
+        return float(value), penalty * line - signed @ (weights * scipy.special.expit(-margin))
+
+    slope, intercept = scipy.optimize.minimize(loss, np.zeros(2), jac=True, tol=1e-7).x
+    return float(slope), float(intercept)
 
 
 def softmax_slope(scores: Floats, kind: Indices) -> float:
@@ -181,8 +201,12 @@ def _threshold(timeline: Timeline, probability: Floats, most_false: float) -> fl
     odds = scipy.special.logit(probability.clip(1e-15, 1 - 1e-15))
     resting = odds[timeline.resting & ~np.isnan(odds)]
     candidates = np.quantile(resting, 1 - np.geomspace(1e-5, 0.5, _THRESHOLD_CANDIDATES))
-    counts = [timeline.resting[timeline.fire(odds > each)].sum() for each in candidates]
+    counts = []
+    for each in candidates:
+        counts.append(timeline.resting[timeline.fire(odds > each)].sum())
+        if counts[-1] > most_false * _AROUND_BUDGET[-1]:
+            break
     # Rising strictly, as interpolation needs.
     rising = np.log(np.maximum.accumulate(counts) + 0.5) + 1e-6 * np.arange(len(counts))
-    found = np.interp(np.log(most_false * _AROUND_BUDGET), rising, candidates)
+    found = np.interp(np.log(most_false * _AROUND_BUDGET), rising, candidates[: len(counts)])
     return float(scipy.special.expit(found.mean()))

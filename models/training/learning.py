@@ -5,6 +5,7 @@ import math
 import numpy as np
 import scipy
 
+from ...signals.arrays import Floats, Mask
 from ...signals.errors import InputError
 from ..judging.accuracy import Question
 from ..judging.findings import LearningCurve
@@ -58,10 +59,14 @@ def more_movements(sizes: list[int], areas: list[float], score: Score) -> tuple[
     )
 
 
+def _area(truth: Mask, said: Floats) -> float:
+    """Under the ROC curve."""
+    ranks = scipy.stats.rankdata(said)[truth]
+    return float((ranks.mean() - (len(ranks) + 1) / 2) / np.sum(~truth))
+
+
 def _trained_on(study: Study, fold: Fold, fraction: float) -> tuple[int, float] | None:
     """The number of movements and the held-out AUC; None if they are too few."""
-    from sklearn.metrics import roc_auc_score
-
     method, setup = study.task.method, fold.fitted.readout.setup
     training = fold.training.only(fold.training.first_of_each_kind(fraction))
     try:
@@ -81,5 +86,5 @@ def _trained_on(study: Study, fold: Fold, fraction: float) -> tuple[int, float] 
         scores, y = evidence[y > REST, 1:], y[y > REST]
         scores = scores - scores.mean(axis=1, keepdims=True)
         pairs = [(y == kind, scores[:, kind - 1]) for kind in np.unique(y)]
-    areas = [float(roc_auc_score(truth, said)) for truth, said in pairs if 0 < truth.mean() < 1]
+    areas = [_area(truth, said) for truth, said in pairs if 0 < truth.mean() < 1]
     return (len(training.movements), float(np.mean(areas))) if areas else None

@@ -1,9 +1,11 @@
 """What training needs of a decoding method."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 
 from ...signals.arrays import Floats, Times
+from ...signals.cores import one_core
 from ...signals.errors import InputError, listed
 from ..chain.decisions import Reader
 from ..chain.setup import Arrays, Setting, Settings, Setup
@@ -59,6 +61,8 @@ class Recipe(Reader):
     reads: Callable[[Settings], Sign]
     without_rhythms: Settings | None = None
     """The settings with which it reads only the potential, if it reads both."""
+    thread_safe: bool = False
+    """Its folds can be trained side by side: nothing in it has a global random state or threads."""
     dwell: int = 2
     least_channels: int = 1
     least_rate_hz: float = 50.0
@@ -68,6 +72,9 @@ class Recipe(Reader):
     """It can do without onsets."""
     window_setting: str | None = None
     """The setting that follows the length of the window around cues."""
+
+    def cores(self) -> AbstractContextManager[None]:
+        return nullcontext() if self.thread_safe else one_core()
 
     def resolved(self, changes: Settings) -> Settings:
         """The defaults with `changes`, checked."""

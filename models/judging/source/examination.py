@@ -8,7 +8,6 @@ import numpy as np
 from ....signals.arrays import Floats, Mask
 from ....signals.channels import find_label
 from ....signals.errors import listed
-from ....signals.quality import dead_channels
 from ....signals.quantities import percent
 from ....signals.scalp import large_laplacian, positions
 from ...runs import LabelledRun, Outline, channel_rows
@@ -117,6 +116,20 @@ class Examined:
         return [f.potential for f in self.of(Cause.ARTIFACT) if f.potential and not _is_loose(f)]
 
 
+Measured = tuple[tuple[str, ...], Measures]
+
+
+def measured(
+    runs: Sequence[LabelledRun], outlines: Sequence[Outline], own_channels: Sequence[str]
+) -> Measured:
+    """The slow part of `examine`, which need not wait for the score."""
+    channels = _alive(runs, own_channels)
+    rows = {run.number: run.rows(channels) for run in runs}
+    return channels, Measures.of(
+        runs, outlines, lambda run, part: run.eeg[rows[run.number], part], large_laplacian(channels)
+    )
+
+
 def examine(
     runs: Sequence[LabelledRun],
     outlines: Sequence[Outline],
@@ -124,14 +137,11 @@ def examine(
     reads: Sign,
     score: Score,
     removed: Floats | None = None,
+    ready: Measured | None = None,
 ) -> Examined:
     """It looks at all channels. `removed` are patterns that the decoder is already blind to."""
-    channels = _alive(runs, own_channels)
+    channels, measures = ready or measured(runs, outlines, own_channels)
     own = channel_rows(own_channels, channels, "the runs")
-    rows = {run.number: run.rows(channels) for run in runs}
-    measures = Measures.of(
-        runs, outlines, lambda run, part: run.eeg[rows[run.number], part], large_laplacian(channels)
-    )
     if min(len(measures.moving), len(measures.resting)) < LEAST_MOVEMENTS:
         return Examined(lacking="There are too few movements, or too little rest, to tell.")
     places, end_s = positions(channels), _decided_s(score, measures)
@@ -169,7 +179,7 @@ def _alive(runs: Sequence[LabelledRun], own: Sequence[str]) -> tuple[str, ...]:
     ]
 
     def whole(name: str) -> bool:
-        return not any(dead_channels(run.eeg[run.rows([name])])[0] for run in runs)
+        return not any(run.faults()[run.rows([name])[0]] for run in runs)
 
     return tuple(name for name in names if find_label(name, own) is not None or whole(name))
 

@@ -18,7 +18,7 @@ SLOW, ALPHA, BETA, MUSCLE, LOCAL_ALPHA, LOCAL_BETA = range(6)
 BANDS_HZ = ((8, 20), (20, 30), (32, 100))
 REST_STEPS = 10
 _AROUND_ONSET_S = (-1.5, 0.5)
-_RATE_HZ, _BLOCK_S, _SETTLE_S = 250.0, 20.0, 2.0
+_RATE_HZ, _SETTLE_S = 250.0, 2.0
 
 
 @dataclass(frozen=True)
@@ -90,23 +90,25 @@ def _stepwise(
     rate_hz = resampler.rate_hz
     clean = SosFilter(band(0.1, None, rate_hz, order=1), notches((50, 60, 100, 120), rate_hz))
     bands = [SosFilter(band(low, high, rate_hz, order=4)) for low, high in BANDS_HZ]
-    decimator, size = Decimator(rate_hz, 1 / STEP_S), round(_BLOCK_S * run.rate_hz)
+    decimator = Decimator(rate_hz, 1 / STEP_S)
     broken = after_gap(run.times, run.rate_hz)
     total, ends, sums = np.zeros((6, len(laplacian), 1)), [], []
-    for start in range(0, len(run.times), size):
-        block = slice(start, start + size)
+    for block in run.blocks():
         raw = bridge.push(signal(run, block))
         broken[block] |= ~np.isfinite(raw).all(axis=0)
         source, eeg = resampler.push(hold.push(raw))
         eeg, due = clean.push(eeg), decimator.push(len(source))
-        # A band that the rate cannot hold stays empty.
-        rhythms = [
-            f.push(eeg) * (low < 0.4 * rate_hz) for f, (low, _) in zip(bands, BANDS_HZ, strict=True)
-        ]
-        powers = np.square([*rhythms, laplacian @ rhythms[0], laplacian @ rhythms[1]])
-        running = np.cumsum(np.concatenate([total, np.vstack([eeg[None], powers])], axis=2), axis=2)
-        total = running[:, :, -1:].copy()
-        ends.append(start + source[due])
+        running = np.zeros((*total.shape[:2], 1 + eeg.shape[1]))
+        running[:, :, :1], measured = total, running[:, :, 1:]
+        measured[SLOW] = eeg
+        for measure, each, (low, _) in zip((ALPHA, BETA, MUSCLE), bands, BANDS_HZ, strict=True):
+            # A band that the rate cannot hold stays empty.
+            if low < 0.4 * rate_hz:
+                measured[measure] = each.push(eeg)
+        measured[LOCAL_ALPHA:] = laplacian @ measured[ALPHA:MUSCLE]
+        np.square(measured[ALPHA:], out=measured[ALPHA:])
+        total = np.cumsum(running, axis=2, out=running)[:, :, -1:].copy()
+        ends.append(block.start + source[due])
         sums.append(running[:, :, due + 1])
     end = np.concatenate(ends)
     samples = np.maximum(np.rint(np.diff(end) * rate_hz / run.rate_hz), 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ....signals.arrays import Floats, Indices, Signal
 from ....signals.filters import Decimator, band
 from ....signals.scalp import common_average
 from ....signals.streaming import Analytic, Resampler, Windows
-from ...chain.features import FeatureStream, flattened
+from ...chain.features import Features, FeatureStream, flattened
 from ...chain.setup import Setup
 from ...runs import LabelledRun
 from ...timeline import Allowed
@@ -75,6 +76,14 @@ class _SlowBand:
         return due, self._filter.push(chunk)[:, due].T
 
 
+def _with_eyes(setup: Setup, run: LabelledRun, eog: Signal) -> Features:
+    names = (*setup.channels, *(f"eye {row}" for row in range(len(eog))))
+    stream = FeatureStream(_SlowBand, replace(setup, channels=names), _SETTLE_S)
+    rows, blocks = run.rows(setup.channels), run.blocks(whole=setup.zero_phase)
+    pieces = ((np.vstack([run.eeg[rows, b], eog[:, b]]), run.times[b]) for b in blocks)
+    return Features.joined([stream.push(*piece) for piece in pieces])
+
+
 def prepare_eyes(setup: Setup, runs: Sequence[LabelledRun], allowed: Allowed) -> Front:
     """Drop the channels that follow the EOG, re-reference, and project out what is left of it."""
     channels = len(setup.channels)
@@ -82,10 +91,7 @@ def prepare_eyes(setup: Setup, runs: Sequence[LabelledRun], allowed: Allowed) ->
     parts, seen = [np.empty((0, channels + eyes))], {}
     for index, run in enumerate(runs):
         if run.eog is not None and len(run.eog) == eyes:
-            names = (*setup.channels, *(f"eye {row}" for row in range(eyes)))
-            signals = np.vstack([run.eeg[run.rows(setup.channels)], run.eog])
-            stream = FeatureStream(_SlowBand, replace(setup, channels=names), _SETTLE_S)
-            slow = stream.push_run(replace(run, channels=names, eeg=signals))
+            slow = run.once((_SlowBand, setup.channels), partial(_with_eyes, setup, run, run.eog))
             rows = slow.settled & allowed(index, slow.times)
             parts.append(slow.values[rows])
             seen[index] = slow.times[rows]

@@ -1,5 +1,7 @@
 """How `fusion` tells movements apart: by where the potential lies, and where the rhythms fade."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import scipy
 
@@ -12,32 +14,48 @@ from . import linear, potential
 from .fusion_features import RHYTHM_SHRINKAGE, courses_and_powers
 
 
-def train(setup: Setup, cases: Cases, noise: Floats | None = None) -> Arrays:
-    """`noise` is centred rest, which says more of it than a few movements can."""
+@dataclass(frozen=True)
+class Noise:
+    """All that training needs of it, which is far smaller than its examples."""
+
+    spatial: Floats
+    temporal: Floats
+    powers: Floats
+    """Their shrunk covariance."""
+
+    @classmethod
+    def of(cls, setup: Setup, centred: Floats) -> "Noise":
+        courses, powers = courses_and_powers(setup, centred)
+        covariance = linear.shrunk_to_diagonal(powers, RHYTHM_SHRINKAGE)
+        return cls(*potential.whiteners(courses), covariance)
+
+
+def train(setup: Setup, cases: Cases, rest: tuple[Floats, Noise] | None = None) -> Arrays:
+    """Centred `rest` says more of the noise than a few movements can."""
     means = linear.class_means(cases.X, cases.y, setup.kinds)
-    noise = cases.X - means[cases.y - 1] if noise is None else noise
-    (courses, powers), centre = courses_and_powers(setup, noise), means.mean(axis=0)
+    centred = rest[0] if rest else cases.X - means[cases.y - 1]
+    noise, centre = rest[1] if rest else Noise.of(setup, centred), means.mean(axis=0)
     own_courses, own_powers = courses_and_powers(setup, means - centre)
-    slow = potential.matched(own_courses, *potential.whiteners(courses))
-    fast = np.linalg.solve(linear.shrunk_to_diagonal(powers, RHYTHM_SHRINKAGE), own_powers.T)
+    slow = potential.matched(own_courses, noise.spatial, noise.temporal)
+    fast = np.linalg.solve(noise.powers, own_powers.T).T.reshape(len(slow), slow.shape[1], -1)
     weights = []
-    for part, own, around in (
-        (slow.reshape(len(slow), -1).T, own_courses, courses),
-        (fast, own_powers, powers),
+    for part, own, spread_over in (
+        (slow, own_courses, np.concatenate([slow, 0 * fast], axis=2)),
+        (fast, own_powers, np.concatenate([0 * slow, fast], axis=2)),
     ):
-        bias = -np.sum(own.reshape(len(own), -1) * part.T, axis=1) / 2
-        spread = np.std(around.reshape(len(around), -1) @ part) or 1.0
-        weights.append(linear.packed(part.T, bias) / spread)
+        bias = -np.sum(flattened(own) * flattened(part), axis=1) / 2
+        spread = np.std(centred @ flattened(spread_over).T) or 1.0
+        weights.append(linear.packed(flattened(part), bias) / spread)
     return {"kind_centre": centre, "kind_courses": weights[0], "kind_powers": weights[1]}
 
 
-def tune(setup: Setup, cases: Cases, noise: Floats | None = None) -> Arrays:
+def tune(setup: Setup, cases: Cases, rest: tuple[Floats, Noise] | None = None) -> Arrays:
     """The share of each sign, from how well it does on held-out movements."""
     if setup.settings["rhythms"] == "off":
         return {"kind_shares": np.array([1.0, 0.0])}
     signs, truth = [], []
     for training, held_out in cases.folds():
-        signs.append(_signs(setup.learned(train(setup, training, noise)), held_out.X))
+        signs.append(_signs(setup.learned(train(setup, training, rest)), held_out.X))
         truth.append(np.eye(setup.kinds)[held_out.y - 1] - 1 / setup.kinds)
     held = np.hstack(signs)
     held -= held.mean(axis=2, keepdims=True)

@@ -22,10 +22,14 @@ def whiteners(noise: Floats) -> tuple[Floats, Floats]:
     The first n whitened lags depend on the first n lags only.
     """
     _, channels, lags = noise.shape
-    spatial, temporal = np.eye(channels), np.eye(lags)
-    for _ in range(_ROUNDS):
-        temporal = _whitener((spatial @ noise).reshape(-1, lags), _TEMPORAL_SHRINKAGE).T
-        spatial = _whitener((noise @ temporal).mT.reshape(-1, channels), _SPATIAL_SHRINKAGE)
+    # With the lags first, each step is one large product and not thousands of small ones.
+    by_lag = np.ascontiguousarray(np.moveaxis(noise, 2, 0)).reshape(lags, -1)
+    white, spatial, temporal = by_lag, np.eye(channels), np.eye(lags)
+    for done in range(_ROUNDS):
+        if done:
+            white = (by_lag.reshape(-1, channels) @ spatial.T).reshape(lags, -1)
+        temporal = _whitener(white.T, _TEMPORAL_SHRINKAGE).T
+        spatial = _whitener((temporal.T @ by_lag).reshape(-1, channels), _SPATIAL_SHRINKAGE)
     return spatial, temporal
 
 
