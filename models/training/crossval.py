@@ -14,6 +14,7 @@ from ..chain.setup import Setup
 from ..judging.scoring import Criterion, Score, ScoredRun
 from ..judging.trace import Trace
 from ..timeline import FOLDS, REST, Examples, Timeline, in_folds
+from .catch_threshold import above_catch_trials
 from .task import Task
 
 STEPS = (FOLDS + 1) ** 2
@@ -125,6 +126,7 @@ def fit(task: Task, setup: Setup, examples: Examples, step: Step = lambda: None)
     probabilities = scaling.probabilities(evidence)
     most_false = task.false_budget_per_minute * timeline.minutes(examples.within)
     threshold = _threshold(timeline, moving(probabilities), most_false)
+    threshold = above_catch_trials(timeline, moving(probabilities), threshold)
     return Fitted(Readout(method, trained(examples), scaling), threshold)
 
 
