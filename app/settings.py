@@ -10,7 +10,7 @@ from ..sessions.documents import read_document, write_document
 from ..sessions.folders import default_data_folder, settings_file
 from ..streams.config import limit_to_this_computer
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -40,4 +40,7 @@ def use_lsl_setting() -> None:
 
 
 def save_settings(settings: Settings) -> None:
-    write_document(settings_file(), "settings", FORMAT_VERSION, settings)
+    """A Premotor that knows no blank and no limits must not stimulate as if none were set."""
+    outputs = settings.outputs
+    is_new = outputs != OutputOptions(outputs.serial_port, outputs.baud, outputs.max_delay_s)
+    write_document(settings_file(), "settings", FORMAT_VERSION if is_new else 1, settings)

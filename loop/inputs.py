@@ -14,14 +14,13 @@ from ..signals.errors import InputError, listed
 from ..signals.muscles import Muscles, RestingLevels
 from ..signals.onset_settings import AUTOMATIC, OnsetSettings
 from ..signals.onsets import MIN_RATE_HZ
+from ..signals.stimuli import DROPOUT_S, Blank
 from ..streams.discovery import Source
 from ..streams.inlet import Inlet, open_inlets
 from ..streams.outlet import now
 from ..streams.timing import Timing
-from .stimuli import Blank, blanked
 
 _MEASURING_S = 4.0
-_DROPOUT_S = 0.25
 
 
 def decoder_input(decoder: Decoder, sources: Sequence[Source]) -> tuple[Source, list[int]]:
@@ -118,14 +117,14 @@ class Inputs:
 
     def pull_emg(self, blanks: Sequence[Blank] = ()) -> float | None:
         """Feeds `muscles`. Returns the time up to which a movement would have been seen, if any."""
+        self.muscles.blank(blanks)
         for index, inlet in enumerate(self._emg):
             chunk, times = inlet.pull()
-            chunk = blanked(chunk, times, blanks)
             if len(times) and (seen := self.muscles.push(index, chunk, times)):
                 watching = ((seen.envelope > 0) & np.isfinite(seen.threshold)).any(axis=0)
                 if watching.any():
                     edges = np.append(self._emg_until.get(index, -np.inf), seen.times[watching])
-                    breaks = np.flatnonzero(np.diff(edges) > _DROPOUT_S)
+                    breaks = np.flatnonzero(np.diff(edges) > DROPOUT_S)
                     self.dropouts += [Blank(*edges[at : at + 2].tolist()) for at in breaks]
                     self._emg_until[index] = float(edges[-1])
         return min(self._emg_until.values(), default=None)

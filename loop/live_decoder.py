@@ -17,6 +17,7 @@ from ..signals.arrays import Signal, Times
 from ..signals.channels import Channel, Role
 from ..signals.errors import listed
 from ..signals.onsets import Movement
+from ..signals.stimuli import Blank, without_repeats
 from ..streams.discovery import Source
 from ..streams.outlet import Outlet, now
 from .gate import Gate
@@ -25,7 +26,6 @@ from .messages import Adjust, DecoderStatus, Decoding, Order
 from .outputs import BY_OPERATOR, Outputs
 from .pace import Pace
 from .rule import LiveRule
-from .stimuli import EMG_RECOVERY_S, Blank, without_repeats
 
 _UNATTENDED_S = 2.0
 _WAIT_S, _EMG_WAIT_S, _BRISK_WAIT_S = 0.07, 0.04, 0.01
@@ -228,7 +228,7 @@ class LiveDecoder:
             return f"the amplitude at {listed(bad)} is far from that at calibration"
         emg_age_s = time - (self._emg_until or -math.inf)
         if blanks := self.outputs.blanks:
-            emg_age_s = min(emg_age_s, max(0.0, time - blanks[-1].stop - EMG_RECOVERY_S))
+            emg_age_s = min(emg_age_s, max(0.0, time - blanks[-1].recovered))
         if self.rule.needs_emg and not -AHEAD_S < emg_age_s < self._max_delay_s + _EMG_SLACK_S:
             return "the EMG that the rule needs is missing, flat or out of time"
         return None

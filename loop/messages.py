@@ -5,9 +5,9 @@ from enum import Enum, auto
 from pathlib import Path
 
 from ..signals.onsets import Movement
+from ..signals.stimuli import Blank
 from .outputs import OutputOptions
 from .rule import LiveRule
-from .stimuli import Blank
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from msgspec import Meta
 from ..paradigms.published import OUTPUT, STIMULUS_MARKER
 from ..sessions.header import Origin, marker_header
 from ..signals.errors import InputError
+from ..signals.stimuli import LEAST_BLANK_S, LONGEST_BLANK_S, USUAL_BLANK_S, Blank
 from ..streams.outlet import Outlet, now
 from .serial_line import SerialLine
-from .stimuli import LEAST_BLANK_S, LONGEST_BLANK_S, USUAL_BLANK_S, Blank
 
 BY_OPERATOR = "by the operator"
 MOST_STIMULI = 9999

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..models.matching import EARLIEST_S, LATEST_S, Outcome, match
 from ..signals.onsets import Movement
-from .stimuli import Blank, voluntary
+from ..signals.stimuli import Blank, parted
 
 _DETECTION_S = 0.5
 """How long the onset detector may need to know of a movement."""
@@ -41,7 +41,7 @@ def tally(
     """`start` is when the decoder made its first decision. Nothing undecided is counted."""
     movements = [replace(m, offset=now) if m.offset is None else m for m in movements]
     hidden = [Movement(b.start, b.stop) for b in (*blanks, *dropouts) if b.stop > start]
-    counted = [m for m in voluntary(movements, blanks) if m.onset >= start]
+    counted = [m for m in parted(movements, blanks)[0] if m.onset >= start]
     matches = match(
         np.array(triggers, np.float64), counted, [*(set(movements) - set(counted)), *hidden]
     )

@@ -1,7 +1,10 @@
 """The streams that the participant screen publishes, and the live decoder's that it reads."""
 
+import re
+
 from ..sessions.header import Header, Origin, marker_header
 from ..signals.channels import Channel, Role
+from ..signals.stimuli import LONGEST_BLANK_S
 
 MARKERS = marker_header("Premotor markers", Origin.SCREEN)
 CURSOR = Header(
@@ -22,3 +25,9 @@ STIMULUS_MARKER = "stimulus/"
 THRESHOLD_MARKER = "rule/threshold/"
 HYBRID_PREFIX = "hybrid/"
 """Before the class of a trigger that EMG has confirmed."""
+
+
+def blank_length_s(marker: str) -> float | None:
+    """Of a stimulus marker; None for any other. Some formats put a type before each marker."""
+    found = re.search(rf"(?:^|/){STIMULUS_MARKER}(?:sent|sham)/(\d{{1,9}}(?:\.\d+)?)$", marker)
+    return min(float(found[1]), LONGEST_BLANK_S) if found else None

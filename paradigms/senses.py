@@ -9,7 +9,7 @@ from ..sessions.header import Header
 from ..signals.arrays import Signal, Times
 from ..signals.channels import Role, rows_with
 from ..signals.history import History
-from ..signals.muscles import Muscles, RestingLevels, is_calf
+from ..signals.muscles import Muscles, RestingLevels, is_calf, joined_movements
 from ..signals.onset_settings import AUTOMATIC, OnsetSettings
 from ..signals.onsets import Movement
 from .pictures import Point
@@ -82,8 +82,17 @@ class Senses:
                 self.pointer = x, y
 
     def movement_since(self, time: float) -> Movement | None:
-        """The first movement that began at `time` or later; it may still be going on."""
-        return next((m for m in self.muscles.movements() if m.onset >= time), None)
+        """The first movement that began at `time` or later; it may still be going on.
+
+        A stimulus counts as one, since it hides any that comes with it.
+        """
+        pulses = [
+            Movement(blank.start, blank.recovered if self.now > blank.recovered else None)
+            for blank in self.muscles.blanks
+            if blank.recovered >= time
+        ]
+        movements = joined_movements([*self.muscles.movements(), *pulses])
+        return next((m for m in movements if m.onset >= time), None)
 
     def ended_since(self, time: float) -> Movement | None:
         movement = self.movement_since(time)

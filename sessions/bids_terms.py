@@ -13,6 +13,7 @@ OWN_KEY = "Premotor"
 OWN_VERSION = 1
 
 MOVEMENT, SET_ASIDE = "movement/", "set-aside/"
+BLANKED = "BAD_stimulus"
 GAP, BAD_STRETCH, MISSING, PADDING = "BAD_gap", "BAD_stretch", "BAD_missing", "BAD_ACQ_SKIP"
 """MNE leaves out the epochs that touch an annotation whose name starts with BAD."""
 EXPORT_ORIGIN = "export"

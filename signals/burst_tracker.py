@@ -128,17 +128,19 @@ class BurstTracker:
         self._burst, self._quiet, self._tonic = None, 0, 0
 
 
-def usual_margin(bursts: Sequence[Burst]) -> float:
+def usual_margin(bursts: Sequence[Burst], stimulated: bool = False) -> float:
     """How many times its valley a movement is; on the weaker side, if muscles take turns.
 
-    It is the upper quartile, because twitches are among the bursts.
+    It is the upper quartile, because twitches are among the bursts. Where stimuli cut most
+    movements short or hide them, only the largest tell.
     """
     groups = [list(bursts)]
     for leader in {burst.leader for burst in bursts}:
         led = [burst for burst in bursts if burst.leader == leader]
         if len(led) >= max(_LEAST_LED, len(bursts) / 4):
             groups.append(led)
-    return min(float(np.quantile([b.peak / b.valley for b in group], 0.75)) for group in groups)
+    rank = 0.95 if stimulated else 0.75
+    return min(float(np.quantile([b.peak / b.valley for b in group], rank)) for group in groups)
 
 
 def threshold_for(margin: float, least: float) -> float:

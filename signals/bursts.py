@@ -42,6 +42,7 @@ class BurstDetector:
         check_rate(rate_hz)
         self.muscles = muscles
         self.movements: list[Movement] = []
+        self.stimulated = False
         self._rate_hz = rate_hz
         self._floor = np.zeros(len(muscles)) if resting_level is None else resting_level
         self._timing = Timing(settings.movement_s or USUAL_MOVEMENT_S)
@@ -105,7 +106,8 @@ class BurstDetector:
                 rest = resting(self._history, self._steps(LEAST_REST_S))
                 self._tracker.set_rest(np.maximum(rest, self._floor))
                 if self._is_automatic and self._ended:
-                    self._threshold = threshold_for(usual_margin(self._ended), self._least)
+                    margin = usual_margin(self._ended, self.stimulated)
+                    self._threshold = threshold_for(margin, self._least)
             part = Levels(levels.envelope[:, start:stop], levels.credible[:, start:stop])
             steps = np.arange(self._step, self._step + stop - start)
             self._history[:, steps % self._history.shape[1]] = part.envelope

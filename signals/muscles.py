@@ -1,6 +1,7 @@
 """Movements from all EMG channels together, whichever streams they arrive on."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from .bursts import BurstDetector
 from .channels import Channel, Role, rows_with
 from .onset_settings import AUTOMATIC, OnsetSettings
 from .onsets import Activity, Movement, OnsetDetector
+from .stimuli import Blank, DeadEmg, blanked
 from .stored_bursts import StoredBursts
 
 Detector = OnsetDetector | BurstDetector | StoredBursts
@@ -28,6 +30,8 @@ class Muscles:
         """A `stored` run is read in both directions, and has its movements only after `finish`."""
         self._resting, self._settings, self._stored = resting or {}, settings, stored
         self._streams: dict[Hashable, tuple[list[int], Detector]] = {}
+        self._dead: dict[Hashable, DeadEmg] = {}
+        self.blanks: list[Blank] = []
 
     @property
     def names(self) -> list[str]:
@@ -39,6 +43,16 @@ class Muscles:
         detectors = (detector for _, detector in self._streams.values())
         return [each.settings for each in detectors if isinstance(each, StoredBursts)]
 
+    @property
+    def dropouts(self) -> list[Blank]:
+        """Of a stored run."""
+        return [dropout for dead in self._dead.values() for dropout in dead.dropouts]
+
+    def blank(self, blanks: Sequence[Blank]) -> None:
+        """Do not read the EMG there. They come in order, and may repeat those already given."""
+        latest = self.blanks[-1].start if self.blanks else -np.inf
+        self.blanks += blanks[bisect_right(blanks, latest, key=lambda blank: blank.start) :]
+
     def add_stream(self, key: Hashable, channels: Sequence[Channel], rate_hz: float) -> None:
         """Watch the stream's EMG channels, if it has any."""
         if rows := rows_with(Role.EMG, channels):
@@ -49,19 +63,29 @@ class Muscles:
             else:
                 kind = StoredBursts if self._stored else BurstDetector
                 self._streams[key] = rows, kind(names, rate_hz, floor, self._settings)
+                if self._stored:
+                    self._dead[key] = DeadEmg()
 
     def push(self, key: Hashable, chunk: Signal, times: Times) -> Activity | None:
         """`chunk` has all the stream's channels. None if it has no EMG, or is stored."""
         if key not in self._streams:
             return None
         rows, detector = self._streams[key]
-        return detector.push(chunk[rows], times)
+        emg = chunk[rows]
+        if len(times) and (dead := self._dead.get(key)):
+            dead.push(emg, times)
+        if self.blanks:
+            emg = blanked(emg, times, self.blanks)
+            if not isinstance(detector, OnsetDetector):
+                detector.stimulated = True
+        return detector.push(emg, times)
 
     def finish(self) -> None:
         for _, detector in self._streams.values():
             detector.finish()
 
     def movements(self) -> list[Movement]:
+        """With those that a stimulus may have evoked: see `stimuli.parted`."""
         return joined_movements(m for _, each in self._streams.values() for m in each.movements)
 
 

@@ -38,6 +38,8 @@ class StoredBursts:
         self.movements: list[Movement] = []
         self.settings = settings
         """After `finish`, with the threshold that was used, and the length if it was brief."""
+        self.stimulated = False
+        """Then bursts are cut short, and say little of how large and how long movements are."""
         self._rate_hz = rate_hz
         self._floor = np.zeros(len(muscles)) if resting_level is None else resting_level
         self._gaps = GapSplitter(rate_hz)
@@ -55,7 +57,7 @@ class StoredBursts:
         self._stretches = [[joined(parts)] for parts in self._stretches]
         given = self.settings.threshold
         reading = self._read(self.settings.movement_s or USUAL_MOVEMENT_S, given)
-        if self.settings.movement_s is None:
+        if self.settings.movement_s is None and not self.stimulated:
             # A threshold that suits the usual length may lie within a short window's noise.
             least = least_threshold(self._rate_hz, Timing(BRIEF_S))
             brief = self._read(BRIEF_S, given and max(given, least))
@@ -73,7 +75,7 @@ class StoredBursts:
         ]
         reading = _Reading(stretches, given or least_threshold(self._rate_hz, timing))
         if reading.found and not given:
-            margin = usual_margin([burst for _, burst in reading.found])
+            margin = usual_margin([burst for _, burst in reading.found], self.stimulated)
             if (raised := threshold_for(margin, reading.threshold)) > reading.threshold:
                 return _Reading(stretches, raised)
         return reading

@@ -16,6 +16,7 @@ from ..sessions.xdf.writer import XdfWriter
 from ..signals.arrays import Times
 from ..signals.errors import InputError
 from ..signals.onset_settings import OnsetSettings
+from ..signals.stimuli import USUAL_BLANK_S, Blank
 from .participant import TRUTH, Participant
 
 _PULSES = marker_header(OUTPUT, Origin.DECODER, simulated=True)
@@ -104,6 +105,7 @@ def simulate_run(
             if participant.person.stimulated:
                 for time in participant.stand_in_decoder.triggers(participant.behaviour, now):
                     participant.stimulate(time)
+                    senses.muscles.blank([Blank.after(time, USUAL_BLANK_S)])
                     mark(_PULSES, [(time, "movement")])
             if cursor:
                 position = np.array(cursor())[:, None]

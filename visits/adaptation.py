@@ -24,6 +24,7 @@ from .decoder_age import trained_in
 from .earlier_decoders import other_participant
 from .labelled_runs import eeg_run, labelled_run
 from .movements import USUAL, Source, find_movements, not_rest
+from .stimulated import without_blanks
 
 RECORD_BASELINE = "Record a baseline first: 30 to 60 s of rest, with the baseline protocol."
 RECORD_MOVEMENTS = "Record 5 to 15 new movements first, with the protocol of the calibration."
@@ -146,7 +147,8 @@ def _visit(runs: Sequence[LabelledRun], session: Session, path: Path) -> Visit:
 def _rest(session: Session, number: int, warnings: list[str]) -> LabelledRun:
     """A run in which all that is not rest is set aside. It needs no EMG."""
     recording = session.load(number)
-    eeg, found = eeg_run(number, recording), find_movements(session, number, recording)
+    found = find_movements(session, number, recording)
+    eeg = without_blanks(eeg_run(number, recording), found.blanks)
     first, last = float(eeg.times.min()), float(eeg.times.max())
     aside = [*found.movements, *found.set_aside, *not_rest(found, last)]
     notes = list(recording.warnings)

@@ -9,8 +9,9 @@ from ..sessions.session import Session
 from ..signals.channels import Role
 from ..signals.onset_settings import AUTOMATIC, OnsetSettings
 from ..signals.onsets import resting_level
+from ..signals.stimuli import blanked
 from ..signals.stored_bursts import baseline_level
-from .stimulated import blanks_of, with_emg_blanked
+from .stimulated import blanks_of
 
 
 def quiet_start_s(recording: Recording) -> float:
@@ -30,12 +31,12 @@ def resting_levels(
     if not numbers:
         return {}
     recording = session.load(numbers[-1])
-    recording = with_emg_blanked(recording, blanks_of(recording))
+    blanks = blanks_of(recording, session.run(numbers[-1]).onsets)
     start = quiet_start_s(recording)
     levels, measure = {}, resting_level if settings.detector == "first" else baseline_level
     for stream in recording.with_role(Role.EMG):
         quiet = stream.times >= start
-        emg = stream.signal(stream.rows(Role.EMG))[:, quiet]
+        emg = blanked(stream.signal(stream.rows(Role.EMG)), stream.times, blanks)[:, quiet]
         level = measure(emg, stream.times[quiet], stream.header.rate_hz)
         levels.update(zip(stream.names(Role.EMG), level.tolist(), strict=True))
     return levels

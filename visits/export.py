@@ -8,7 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..sessions.bids_terms import BAD_STRETCH, EXPORT_ORIGIN, MARKED_BAD, MOVEMENT, SET_ASIDE
+from ..sessions.bids_terms import (
+    BAD_STRETCH,
+    BLANKED,
+    EXPORT_ORIGIN,
+    MARKED_BAD,
+    MOVEMENT,
+    SET_ASIDE,
+)
 from ..sessions.corrections import Corrections, load_corrections
 from ..sessions.documents import explained
 from ..sessions.header import Origin
@@ -99,6 +106,7 @@ def exported_run(
     warnings += [f"Run {number}: {each}" for each in (*index.warnings, *found.notes, *notes)]
     marks = [*_markers(index), *map(_movement_mark, movements)]
     marks += [Mark(start, stop - start, BAD_STRETCH) for start, stop in corrections.bad_stretches()]
+    marks += [Mark(blank.start, blank.stop - blank.start, BLANKED) for blank in found.blanks]
     bad = {(Role.EEG, name): why for eeg in index.with_role(Role.EEG) for name, why in _dead(eeg)}
     bad |= {(role, n): MARKED_BAD for role in (Role.EEG, Role.EMG) for n in corrections.bad(role)}
     headers = [s.header for s in index.streams.values()] + [header for header, _ in index.markers]

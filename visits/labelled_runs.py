@@ -24,6 +24,7 @@ from .movements import (
     not_rest,
     without_channels,
 )
+from .stimulated import blanks_of, without_blanks
 from .trial_movements import catch_moments, is_self_paced, is_timed
 
 MARKED_BAD = "marked as bad"
@@ -68,6 +69,7 @@ def labelled_run(
         )
     eeg = eeg_run(number, without_channels(recording, Role.EEG, bad))
     first, last = eeg.times.min(), eeg.times.max()
+    eeg = without_blanks(eeg, found.blanks)
     marks = [f"Marked as bad in Review: {listed(marked)}."] if marked else []
     unknown = tuple(not_rest(found, last))
     catches = catch_moments(found.trials, found.movements, found.set_aside)
@@ -141,6 +143,7 @@ def _baseline(session: Session, number: int) -> LabelledRun | None:
     start = quiet_start_s(recording)
     if not any(start < eeg.times[-1] for eeg in recording.with_role(Role.EEG)[:1]):
         return None
-    run = eeg_run(nearest, recording)
+    blanks = blanks_of(recording, session.run(nearest).onsets)
+    run = without_blanks(eeg_run(nearest, recording), blanks)
     first = np.searchsorted(run.times, start)
     return replace(run, eeg=run.eeg[:, first:], times=run.times[first:])

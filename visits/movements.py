@@ -19,9 +19,12 @@ from ..signals.muscles import Muscles
 from ..signals.onset_settings import MOVEMENT_LENGTHS_S, SENSORS, OnsetSettings
 from ..signals.onsets import MIN_RATE_HZ, Movement
 from ..signals.published_onsets import EMG_RULES, Rule, force_onsets, merged
+from ..signals.stimuli import SMEAR_S, Blank, parted
 from .baseline import resting_levels
 from .corrected_movements import BAD_STRETCH, judged
+from .found import TIMED_CUE, Found
 from .sensor_movements import sensor_movements
+from .stimulated import blanks_notes, blanks_of, stream_without
 from .trial_movements import (
     NO_MOVEMENT,
     despite_no_movement,
@@ -31,12 +34,10 @@ from .trial_movements import (
     one_for_each,
     self_paced_error,
     timed_attempts,
-    unmoved_count,
     unmoved_notes,
     without_movement,
 )
 
-TIMED_CUE = "timed cue"
 _REST_LABEL = "rest"
 _PIECE = 65_536
 """A detector's working memory is many times its input."""
@@ -82,28 +83,6 @@ class Source:
 USUAL = Source()
 
 
-@dataclass(frozen=True)
-class Found:
-    source: str | None
-    """"EMG", "Review", `TIMED_CUE` or a source's name; None if there is nothing to find them in."""
-    movements: Sequence[Movement] = ()
-    set_aside: Sequence[Movement] = ()
-    trials: Sequence[Trial] = ()
-    rests: Sequence[float] = ()
-    cued: bool = False
-    """The movements' times are those of cues, not of onsets."""
-    notes: Sequence[str] = ()
-    bad_stretches: Sequence[tuple[float, float]] = ()
-    threshold: float | None = None
-    margin: float | None = None
-    """The burst detector's threshold and its median movement, both as multiples of rest."""
-
-    @property
-    def unmoved(self) -> int:
-        """The trials that asked for a movement, and in which none was found."""
-        return unmoved_count(self.trials, (*self.movements, *self.set_aside)) if self.source else 0
-
-
 def find_movements(
     session: Session, number: int, recording: Recording, source: Source = USUAL
 ) -> Found:
@@ -131,6 +110,15 @@ def detected_movements(
     session: Session, number: int, recording: Recording, source: Source = USUAL
 ) -> Found:
     """Of the corrections, only the bad muscles count here."""
+    blanks = blanks_of(recording, source.settings or session.run(number).onsets)
+    found = _detected(session, number, recording, source, blanks)
+    notes = blanks_notes(recording, blanks, found.measured)
+    return replace(found, blanks=blanks, notes=(*found.notes, *notes))
+
+
+def _detected(
+    session: Session, number: int, recording: Recording, source: Source, blanks: Sequence[Blank]
+) -> Found:
     cues = recording.cues()
     trials = read_trials(cues)
     labels = dict(source.events) or session.run(number).event_labels
@@ -166,7 +154,7 @@ def detected_movements(
                 f'Run {number} has no force channel. Give the role with "Mend" in Review, or with '
                 '"premotor mend SESSION --role CHANNEL=force".'
             )
-        movements, _ = _by_rule(force_onsets, recording, Role.FORCE)
+        movements, _ = _by_rule(force_onsets, recording, Role.FORCE, blanks)
     elif name in SENSORS:
         if name != settings.detector:
             settings = OnsetSettings("switch" if name == "switch" else "motion")
@@ -179,7 +167,7 @@ def detected_movements(
                 raise
             return Found(name)
         notes = [] if settings.sensors else [f"Movements were taken from {listed(channels)}."]
-        trials = one_for_each(movements, despite_no_movement(trials))
+        trials = one_for_each(parted(movements, blanks, SMEAR_S)[0], despite_no_movement(trials))
     elif not recording.with_role(Role.EMG):
         return Found(None, trials=trials)
     else:
@@ -188,25 +176,25 @@ def detected_movements(
             recording, Role.EMG, load_corrections(session, number).bad(Role.EMG)
         )
         if name in EMG_RULES:
-            movements, noisy = _by_rule(EMG_RULES[name], recording, Role.EMG)
+            movements, noisy = _by_rule(EMG_RULES[name], recording, Role.EMG, blanks)
             notes = [f"Left out for not being quiet at rest: {listed(noisy)}."] if noisy else []
         else:
             streams = map(_in_pieces, recording.with_role(Role.EMG))
-            found = emg_movements(session, number, streams, settings)
+            found = emg_movements(session, number, streams, settings, blanks)
             return in_trials(found, trials) if cues else found
         name = "EMG"
-    if not cues:
-        return Found(name, movements, notes=notes)
-    return Found(name, *assign(movements, trials), trials, notes=notes)
+    movements, evoked = parted(movements, blanks, SMEAR_S)
+    found = Found(name, movements, notes=notes, evoked=evoked)
+    return in_trials(found, trials) if cues else found
 
 
 def not_rest(found: Found, last_s: float) -> list[Movement]:
-    """Trials in which nothing moved, and bad stretches, must not be taken for rest."""
+    """Trials in which nothing moved, and bad or hidden stretches, must not be taken for rest."""
     return [
         Movement(trial.go, min(trial.stop, last_s), NO_MOVEMENT)
-        for trial in without_movement(found.trials, (*found.movements, *found.set_aside))
+        for trial in without_movement(found.trials, found.accounted)
         if trial.go is not None
-    ] + [Movement(start, stop, BAD_STRETCH) for start, stop in found.bad_stretches]
+    ] + [*(Movement(a, b, BAD_STRETCH) for a, b in found.bad_stretches), *found.hidden(last_s)]
 
 
 def with_protocol_length(settings: OnsetSettings, protocol: RunProtocol | None) -> OnsetSettings:
@@ -224,21 +212,35 @@ EmgPieces = tuple[Sequence[Channel], float, Iterable[tuple[Signal, Times]]]
 
 
 def emg_movements(
-    session: Session, number: int, streams: Iterable[EmgPieces], settings: OnsetSettings
+    session: Session,
+    number: int,
+    streams: Iterable[EmgPieces],
+    settings: OnsetSettings,
+    blanks: Sequence[Blank],
 ) -> Found:
     muscles = Muscles(resting_levels(session, number, settings), settings, stored=True)
+    muscles.blank(blanks)
     for key, (channels, rate_hz, pieces) in enumerate(streams):
         muscles.add_stream(key, channels, rate_hz)
         for emg, times in pieces:
             muscles.push(key, emg, times)
     muscles.finish()
-    movements = muscles.movements()
+    movements, evoked = parted(muscles.movements(), blanks)
     threshold = max((used.threshold or 0.0 for used in muscles.used), default=None)
     margin = threshold * median(m.strength for m in movements) if threshold and movements else None
     notes = []
     if any(used.movement_s != settings.movement_s for used in muscles.used):
         notes.append("The bursts are brief, so movements were taken to last about 0.1 s.")
-    return Found("EMG", movements, notes=notes, threshold=threshold, margin=margin)
+    return Found(
+        "EMG",
+        movements,
+        notes=notes,
+        threshold=threshold,
+        margin=margin,
+        blanks=blanks,
+        evoked=evoked,
+        dropouts=muscles.dropouts,
+    )
 
 
 def in_trials(found: Found, trials: Sequence[Trial]) -> Found:
@@ -253,10 +255,12 @@ def _in_pieces(stream: Stream) -> EmgPieces:
     return [stream.header.channels[row] for row in rows], stream.header.rate_hz, pieces
 
 
-def _by_rule(rule: Rule, recording: Recording, role: Role) -> tuple[list[Movement], list[str]]:
+def _by_rule(
+    rule: Rule, recording: Recording, role: Role, blanks: Sequence[Blank]
+) -> tuple[list[Movement], list[str]]:
     """The movements on any stream with this role, and the channels that the rule left out."""
     movements, left_out = [], []
-    for stream in recording.with_role(role):
+    for stream in (stream_without(each, blanks) for each in recording.with_role(role)):
         rate_hz, least_hz = stream.header.rate_hz, MIN_RATE_HZ if role == Role.EMG else 10
         if rate_hz < least_hz:
             raise InputError(

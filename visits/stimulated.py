@@ -1,33 +1,91 @@
 """The stimuli of a stored run, so that what they spoiled is in no score and no training."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 
-from ..loop.stimuli import LONGEST_BLANK_S, USUAL_BLANK_S, Blank, blanked, within
-from ..models.runs import LabelledRun
-from ..paradigms.published import DECODER_LOG, OUTPUT, STIMULUS_MARKER
-from ..sessions.recording import Event, Recording
-from ..signals.channels import Role
+import numpy as np
+
+from ..models.runs import LabelledRun, channel_rows
+from ..paradigms.published import OUTPUT, TRIGGERS, blank_length_s
+from ..sessions.recording import Event, Recording, Stream
 from ..signals.errors import counted
+from ..signals.onset_settings import OnsetSettings
+from ..signals.onsets import Movement
+from ..signals.stimuli import USUAL_BLANK_S, Blank, within
+
+STIMULUS, DROPOUT = "stimulus", "EMG dropout"
+_LEAST_AT_AN_END_S = 1.0
+"""Streams do not start and stop at quite the same time."""
 
 
-def blanks_of(recording: Recording) -> list[Blank]:
-    """From the decoder's log. A run from before it had them gets the usual blank at each pulse."""
-    logged = [e for e in _events(recording, DECODER_LOG) if e.label.startswith(STIMULUS_MARKER)]
-    pulses = [(event.time, _length_s(event.label)) for event in logged]
-    pulses = pulses or [(event.time, USUAL_BLANK_S) for event in _events(recording, OUTPUT)]
-    return [Blank.after(time, length_s) for time, length_s in sorted(pulses) if length_s]
+@dataclass(frozen=True)
+class _BlankedRun(LabelledRun):
+    """Decoders know a run by all its samples, however much of it is blanked."""
+
+    whole: Mapping[str, str] = field(default_factory=dict)
+
+    def fingerprint(self, channel: str) -> str:
+        names = list(self.whole)
+        return self.whole[names[channel_rows([channel], names, f"run {self.number}")[0]]]
 
 
-def with_emg_blanked(recording: Recording, blanks: Sequence[Blank]) -> Recording:
-    """For finding onsets: the other channels of a stream with EMG are blanked too."""
-    streams = {
-        key: replace(stream, values=blanked(stream.values, stream.times, blanks))
-        for key, stream in recording.streams.items()
-        if blanks and stream.rows(Role.EMG)
-    }
-    return replace(recording, streams=recording.streams | streams)
+def blanks_of(recording: Recording, settings: OnsetSettings) -> list[Blank]:
+    """From the decoder's log, which an export keeps among its markers.
+
+    A run with pulses and no such log gets the usual blank, unless it keeps its first onsets.
+    """
+    logged = [(e.time, blank_length_s(e.label)) for e in _events(recording)]
+    pulses = [(time, length_s) for time, length_s in logged if length_s is not None]
+    if not pulses and settings.detector != "first":
+        pulses = [(event.time, USUAL_BLANK_S) for event in _events(recording, OUTPUT)]
+    triggers = np.array([event.time for event in _events(recording, TRIGGERS)])
+    blanks = []
+    for time, length_s in sorted(pulses):
+        if length_s:
+            blank = Blank.after(time, length_s)
+            # The samples that caused the pulse cannot hold its artifact.
+            cause = triggers[triggers <= time].max(initial=-np.inf)
+            blanks.append(replace(blank, start=max(blank.start, float(cause + time) / 2)))
+    return blanks
+
+
+def blanks_notes(recording: Recording, blanks: Sequence[Blank], by_body: bool) -> list[str]:
+    """`by_body`: the movements are measured, and not given by markers."""
+    if blanks:
+        text = f"The signals after {counted(len(blanks), 'pulse')} of the outputs are left out."
+        return [
+            f"{text} A trigger near a pulse is scored only if a movement began before the pulse, "
+            "so false alarms and early hits are undercounted."
+            if by_body
+            else text
+        ]
+    logged = any(blank_length_s(e.label) == 0 for e in _events(recording))
+    if not logged and (pulses := _events(recording, OUTPUT)):
+        return [
+            f"The signals after {counted(len(pulses), 'pulse')} of the outputs are not blanked, so "
+            'a stimulus may pass for a movement. "Detect again" in Review blanks them.'
+        ]
+    return []
+
+
+def hidden_stretches(
+    blanks: Iterable[Blank], dropouts: Iterable[Blank], last_s: float
+) -> list[Movement]:
+    """Where a movement could not have been seen, each labelled with the reason."""
+    hidden = [Movement(blank.start, blank.stop, STIMULUS) for blank in blanks]
+    for dropout in dropouts:
+        start, stop = max(dropout.start, 0.0), min(dropout.stop, last_s)
+        if stop - start > (0.0 if Blank(start, stop) == dropout else _LEAST_AT_AN_END_S):
+            hidden.append(Movement(start, stop, DROPOUT))
+    return hidden
+
+
+def stream_without(stream: Stream, blanks: Sequence[Blank]) -> Stream:
+    """Each blank becomes a gap."""
+    if not blanks:
+        return stream
+    kept = ~within(stream.times, blanks)
+    return replace(stream, values=stream.values[:, kept], times=stream.times[kept])
 
 
 def without_blanks(run: LabelledRun, blanks: Sequence[Blank]) -> LabelledRun:
@@ -35,25 +93,11 @@ def without_blanks(run: LabelledRun, blanks: Sequence[Blank]) -> LabelledRun:
     kept = ~within(run.times, blanks)
     if kept.all() or not kept.any():
         return run
-    return replace(run, eeg=run.eeg[:, kept], times=run.times[kept])
+    prints = {channel: run.fingerprint(channel) for channel in run.channels}
+    rest = {"eeg": run.eeg[:, kept], "times": run.times[kept], "whole": prints}
+    return _BlankedRun(**{f.name: getattr(run, f.name) for f in fields(run)} | rest)
 
 
-def blanks_notes(blanks: Sequence[Blank]) -> list[str]:
-    text = (
-        f"The signals after {counted(len(blanks), 'pulse')} of the outputs are left out, with the "
-        "onsets there. A trigger near a pulse is scored only if a movement began before the pulse, "
-        "so false alarms are undercounted."
-    )
-    return [text] if blanks else []
-
-
-def _events(recording: Recording, name: str) -> list[Event]:
-    named = (s for s in recording.streams.values() if s.header.name == name)
+def _events(recording: Recording, name: str | None = None) -> list[Event]:
+    named = (s for s in recording.streams.values() if name in (None, s.header.name))
     return [event for stream in named if stream.header.is_markers for event in stream.events()]
-
-
-def _length_s(marker: str) -> float:
-    with suppress(ValueError):
-        if 0 <= (length_s := float(marker.rpartition("/")[2])) <= LONGEST_BLANK_S:
-            return length_s
-    return USUAL_BLANK_S

@@ -7,9 +7,9 @@ from pathlib import Path
 from ...loop.messages import Decoding
 from ...loop.outputs import MOST_STIMULI
 from ...loop.rule import LiveRule
-from ...loop.stimuli import LONGEST_BLANK_S
 from ...models.judging.plain_words import objection
 from ...models.stored.decoder import load_decoder
+from ...signals.stimuli import LONGEST_BLANK_S
 from ..settings import load_settings
 from .arguments import SESSION, STREAM, Add, number
 from .live import add_run, plan_of, run_live

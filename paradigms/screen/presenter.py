@@ -113,6 +113,8 @@ class Presenter:
         return due, max(due, now())
 
     def _sense(self) -> None:
+        if self._feedback:
+            self._senses.muscles.blank(self._feedback.read_log())
         for index, inlet in self._inlets.items():
             self._senses.push(index, *inlet.pull())
         if self._cursor and isinstance(self.runner.paradigm, CenterOut):

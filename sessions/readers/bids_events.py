@@ -11,7 +11,16 @@ import numpy as np
 from ...signals.arrays import Times
 from ...signals.errors import InputError, counted
 from ...signals.onsets import Movement
-from ..bids_terms import BAD_STRETCH, EXPORT_ORIGIN, GAP, MISSING, MOVEMENT, PADDING, SET_ASIDE
+from ..bids_terms import (
+    BAD_STRETCH,
+    BLANKED,
+    EXPORT_ORIGIN,
+    GAP,
+    MISSING,
+    MOVEMENT,
+    PADDING,
+    SET_ASIDE,
+)
 from ..edits import Add, Edit, Judge, MarkStretch, Relabel
 from ..given_movements import GivenMovements
 from ..header import marker_header
@@ -124,7 +133,7 @@ def _understood(
         label, row, onset = entry.label, entry.row, entry.onset - zero_s
         is_recorded = "run_onset" in row and "corrected" not in row and not entry.duration
         is_ours = part.from_premotor and not is_recorded
-        if is_ours and part.clock and label in (GAP, MISSING, PADDING):
+        if is_ours and part.clock and label in (GAP, MISSING, PADDING, BLANKED):
             continue
         if label.upper().startswith("BAD") and entry.duration:
             edits.append(MarkStretch(onset, onset + entry.duration, True))

@@ -29,7 +29,8 @@ EEG and EMG of movements, exported from Premotor.{simulated}
 
 Every stream has its recorded samples at its nominal rate. In the events, movement/CLASS is a
 movement from onset to end, set-aside/REASON one that is not analysed, BAD_stretch a stretch that
-was marked as bad, and BAD_gap a place where samples were lost; all else is a recorded marker.
+was marked as bad, BAD_stimulus the blank after a stimulator's pulse, and BAD_gap a place where
+samples were lost; all else is a recorded marker.
 
 EMG that came with the EEG is in the EEG's file. EMG from a device of its own is under emg/, with
 the same events at its own samples; acq_time in the scans table tells how much later it began.

@@ -32,8 +32,8 @@ _EVENT_COLUMNS = {
     "trial_type": {
         "Description": "movement/CLASS is a movement from onset to end, set-aside/REASON one that "
         "is not analysed, BAD_stretch a stretch that was marked as bad, BAD_gap a place where "
-        "samples were lost, BAD_missing and BAD_ACQ_SKIP samples that were filled in. All else is "
-        "a recorded marker."
+        "samples were lost, BAD_missing and BAD_ACQ_SKIP samples that were filled in, "
+        "BAD_stimulus the blank after a stimulator's pulse. All else is a recorded marker."
     },
     "value": {"Description": "A number for each trial_type of this file"},
     "sample": {"Description": "The nearest sample, counted from 0"},

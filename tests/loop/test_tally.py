@@ -1,8 +1,8 @@
 import pytest
 
-from premotor.loop.stimuli import Blank, without_repeats
 from premotor.loop.tally import tally
 from premotor.signals.onsets import Movement
+from premotor.signals.stimuli import Blank, without_repeats
 
 
 def test_nothing_undecided_is_counted():

@@ -1,9 +1,14 @@
 import math
 
+import numpy as np
 import pytest
 
 from premotor.paradigms.feedback import Feedback
 from premotor.paradigms.pictures import BLUE, GREEN
+from premotor.paradigms.senses import Senses
+from premotor.sessions.header import Header
+from premotor.signals.channels import Channel, Role
+from premotor.signals.stimuli import Blank
 
 
 def width(shape):
@@ -34,3 +39,16 @@ def test_a_trigger_shows_its_direction_for_a_second(label, pointing):
     towards = [2 * t - a - b for t, a, b in zip(tip, one, other, strict=True)]
     assert [round(step / math.hypot(*towards)) for step in towards] == list(pointing)
     assert len(feedback.picture(6.1)) == 2
+
+
+def test_to_a_protocol_a_stimulus_is_one_movement_that_lasts_until_the_emg_is_back():
+    senses = Senses([Header("EMG", "EMG", 500, "float32", (Channel("TA", Role.EMG, "µV"),))])
+    times = np.arange(6000) / 500
+    emg = np.random.default_rng(0).normal(0, np.where((times > 6) & (times < 6.7), 900, 5))
+    senses.muscles.blank([Blank.after(6.0, 1.0)])
+    senses.push(0, emg[None], times)
+    assert senses.muscles.movements() == []
+    senses.now = 8.0
+    assert (senses.movement_since(5).onset, senses.ended_since(5)) == (5.99, None)
+    senses.now = 9.0
+    assert (senses.ended_since(5).end, senses.movement_since(6.5)) == (8.5, None)

@@ -10,7 +10,7 @@ from pathlib import Path
 import platformdirs
 
 MOST_BYTES = 4 * 10**9
-_LAYOUT = 2, version("premotor")
+_LAYOUT = 3, version("premotor")
 
 
 def cache_folder() -> Path:

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -26,6 +26,7 @@ from ...signals.display import DisplayFilters
 from ...signals.errors import InputError
 from ...signals.onset_settings import SENSORS, OnsetSettings
 from ...signals.progress import Progress
+from ...signals.stimuli import Blank, within
 from ..movements import (
     EmgPieces,
     Found,
@@ -73,7 +74,7 @@ def prepare_view(stored: StoredRun, view: View, progress: Progress) -> None:
         track.prepare(progress)
     found = detect(stored, corrections.bad(Role.EMG), progress)
     if view.decoder:
-        _decode(stored, view.decoder, progress)
+        _decode(stored, view.decoder, found.blanks, progress)
     if view.asr:
         _clean(stored, found, corrections.bad(Role.EEG), progress)
 
@@ -88,9 +89,10 @@ def detect(stored: StoredRun, bad_muscles: tuple[str, ...], progress: Progress) 
         settings = with_protocol_length(run.onsets, run.protocol)
         found = detected_movements(stored.session, stored.number, _without_signals(index, settings))
         if found.source is None and index.with_role(Role.EMG):
-            trials = found.trials
+            trials, notes = found.trials, found.notes
             streams = _emg_pieces(index, bad_muscles, progress)
-            found = emg_movements(stored.session, stored.number, streams, settings)
+            found = emg_movements(stored.session, stored.number, streams, settings, found.blanks)
+            found = replace(found, notes=(*found.notes, *notes))
             if any(header.origin == Origin.SCREEN for header, _ in index.markers):
                 found = in_trials(found, trials)
     except InputError as error:
@@ -147,8 +149,8 @@ def _without_signals(index: IndexedRun, settings: OnsetSettings) -> Recording:
     return Recording(dict(enumerate(streams)))
 
 
-def _decode(stored: StoredRun, path: Path, progress: Progress) -> None:
-    """The chain that runs live, over the whole run."""
+def _decode(stored: StoredRun, path: Path, blanks: Sequence[Blank], progress: Progress) -> None:
+    """The chain that runs live, over the whole run but for its blanks."""
     # Only here, because scikit-learn would add half again to the worker's memory.
     from ...models.stored.decoder import load_decoder
     from ..decoder_age import trained_in
@@ -165,7 +167,8 @@ def _decode(stored: StoredRun, path: Path, progress: Progress) -> None:
         track = stored.probabilities(decoder.classes, draft)
         for chunk, times, done in eeg.pieces([rows[row] for row in wanted]):
             progress(done, f"Running {path.stem} over the run")
-            decisions = chain.push(chunk, times)
+            kept = ~within(times, blanks) if blanks else slice(None)
+            decisions = chain.push(chunk[:, kept], times[kept])
             _append(track, decisions.probabilities, decisions.times)
             triggers += decisions.triggers(decoder.classes)
         track.prepare(progress)
@@ -199,7 +202,7 @@ def _clean(stored: StoredRun, found: Found, bad: tuple[str, ...], progress: Prog
             progress(done, "Filtering the EEG for ASR")
             _append(before, chunk, times)
             if rest.shape[1] < _ASR_CALIBRATION_S * rate_hz:
-                quiet = ~near_movement(times, [*found.movements, *found.set_aside])
+                quiet = ~(near_movement(times, found.accounted) | within(times, found.blanks))
                 quiet &= np.isfinite(chunk[good]).all(axis=0) & (times > _SETTLE_S)
                 rest = np.hstack([rest, chunk[good][:, quiet]])
         if rest.shape[1] < LEAST_CALIBRATION_S * rate_hz:

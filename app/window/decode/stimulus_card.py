@@ -5,7 +5,7 @@ from dataclasses import replace
 from PyQt6.QtWidgets import QCheckBox, QWidget
 
 from ....loop.outputs import MOST_STIMULI
-from ....loop.stimuli import LEAST_BLANK_S, LONGEST_BLANK_S
+from ....signals.stimuli import LEAST_BLANK_S, LONGEST_BLANK_S
 from ....widgets.controls import card, column, form, label, number
 from ..workspace import Workspace
 
