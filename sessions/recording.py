@@ -10,14 +10,17 @@ import numpy as np
 from ..signals.arrays import Signal, Times
 from ..signals.channels import Role, in_microvolts, rows_with
 from ..signals.errors import InputError
-from .header import Header, Origin
+from . import mapped
+from .header import NUMERIC_FORMATS, Header, Origin
 from .manifest import UNLISTED, Run
+from .mapped import Mapped
 from .markers import Marker, sample_markers
 from .regularity import Gap
 from .settling import Care, moved, settle
 from .sources import Source
 from .xdf.clock import synchronised
 from .xdf.on_one_clock import on_one_clock
+from .xdf.read_back import unread_source
 from .xdf.reader import XdfFile
 
 T = TypeVar("T")
@@ -43,7 +46,10 @@ class Stream:
 
     def signal(self, rows: Sequence[int]) -> Signal:
         """Some channels as float64, voltages in µV."""
-        return in_microvolts(self.values, self.header.channels, rows)
+        values, channels = self.values, self.header.channels
+        if isinstance(values, Mapped) and len(rows) > 1:
+            return values.by_row(rows, lambda row: in_microvolts(values, channels, [row])[0])
+        return in_microvolts(values, channels, rows)
 
     def rows(self, role: Role) -> list[int]:
         return rows_with(role, self.header.channels)
@@ -99,14 +105,21 @@ def first_eeg(streams: Sequence[T], number: int) -> T:
     return streams[0]
 
 
-def read_xdf(path: Path, run: Run = UNLISTED) -> Recording:
-    """`run` replaces the file's names, roles and units, and gives the devices' delays."""
+def read_xdf(path: Path, run: Run = UNLISTED, scratch: Path | None = None) -> Recording:
+    """`run` replaces the file's names, roles and units, and gives the devices' delays.
+
+    With a `scratch` folder, long streams are `Mapped` there.
+    """
     file, sources = XdfFile(path, run.repairs), {}
     for key, stream in file.streams.items():
+        if scratch and sum(stop - start for start, stop in stream.chunks) > mapped.LARGE_BYTES:
+            sources[key] = unread_source(file, key)
+            continue
         values, stamps = file.read(key)
         sources[key] = Source.of(stream.header, values, synchronised(stamps, stream.clock_offsets))
     sources, warnings = on_one_clock(sources, file.chunk_ends(), run)
-    return _loaded(sources, file.headers, (*run.warnings, *file.warnings, *warnings), run.repairs)
+    warnings = (*run.warnings, *file.warnings, *warnings)
+    return _loaded(sources, file.headers, warnings, run.repairs, scratch)
 
 
 def settled(stamped: Recording) -> Recording:
@@ -120,6 +133,7 @@ def _loaded(
     described: Mapping[int, Header],
     warnings: Sequence[str],
     repairs: bool,
+    scratch: Path | None = None,
 ) -> Recording:
     times: dict[int, Times] = {}
     contents, streams = settle(sources, described, times.__setitem__, Care(repairs)), {}
@@ -130,13 +144,24 @@ def _loaded(
             continue
         streams[key] = Stream(
             entry.header,
-            entry.layout.source(entry.header, sources).values(0, entry.samples),
+            _values(entry.layout.source(entry.header, sources), scratch),
             times.pop(key, np.empty(0)) - contents.zero_s,
             moved(entry.gaps, contents.zero_s),
             entry.declared_rate_hz,
             moved(entry.losses, contents.zero_s),
         )
     return Recording(streams, tuple(dict.fromkeys((*warnings, *contents.warnings))))
+
+
+def _values(source: Source, scratch: Path | None) -> np.ndarray:
+    shape, dtype = (
+        (len(source.header.channels), source.samples),
+        NUMERIC_FORMATS.get(source.header.format),
+    )
+    if scratch and dtype and shape[0] * shape[1] * np.dtype(dtype).itemsize > mapped.LARGE_BYTES:
+        pieces = ((0, start, source.values(start, stop)) for start, stop in source.spans())
+        return Mapped.of(scratch, shape, dtype, pieces)
+    return source.values(0, source.samples)
 
 
 def _marker_stream(header: Header, markers: Sequence[Marker]) -> Stream:

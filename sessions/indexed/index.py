@@ -16,6 +16,7 @@ from ..settling import Care, Contents, settle
 from ..sources import Source
 from ..xdf.constants import stamped_sample
 from ..xdf.on_one_clock import on_one_clock
+from ..xdf.read_back import RunSummary, summary_of
 from ..xdf.reader import DAMAGE, XdfFile, _length, are_plausible
 from . import times
 from .array_file import ArrayFile, building
@@ -31,7 +32,7 @@ _SCAN_SHARE = 0.8
 
 def build_index(
     path: Path, run: Run, folder: Path, progress: Progress, thorough: bool = False
-) -> None:
+) -> RunSummary:
     """Unless `thorough`, the gaps are only listed, and values and units are not checked."""
     with building(folder) as draft:
         file = _Scan(path, run.repairs, draft, progress)
@@ -45,9 +46,11 @@ def build_index(
         contents = settle(sources, file.headers, lambda key, piece: kept[key].append(piece), care)
         for scratch in [*draft.glob("*.scratch")]:
             scratch.unlink()
+        summary = summary_of(contents, sources, (*file.warnings, *warnings))
         warnings = dict.fromkeys((*run.warnings, *file.warnings, *warnings, *contents.warnings))
         stored: Stored = file.headers, replace(contents, warnings=tuple(warnings))
         (draft / CONTENTS).write_bytes(msgspec.msgpack.encode(stored))
+    return summary
 
 
 class _Notes:

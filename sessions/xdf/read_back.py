@@ -1,5 +1,6 @@
 """What a finished run's file holds, found without keeping its samples in memory."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 from ..header import Header
 from ..manifest import UNLISTED, Run
 from ..regularity import Gap
-from ..settling import Care, moved, settle
+from ..settling import Care, Contents, moved, settle
 from ..sources import Source
 from .clock import synchronised
 from .on_one_clock import on_one_clock
@@ -36,15 +37,18 @@ class RunSummary:
 
 def read_back(path: Path, run: Run = UNLISTED) -> RunSummary:
     """Checks every chunk, but holds only the timestamps. `run` gives the channels' roles."""
-    file, sources = XdfFile(path, run.repairs), {}
-    for key, stream in file.streams.items():
-        stamps = synchronised(file.stamps(key), stream.clock_offsets)
-        sources[key] = Source(
-            stream.header, len(stamps), partial(file.values, key), lambda a, b, s=stamps: s[a:b]
-        )
+    file = XdfFile(path, run.repairs)
+    sources = {key: unread_source(file, key) for key in file.streams}
     sources, warnings = on_one_clock(sources, file.chunk_ends(), run)
     care = Care(run.repairs, gaps_and_values=False)
-    contents, streams = settle(sources, file.headers, lambda *_: None, care), {}
+    contents = settle(sources, file.headers, lambda *_: None, care)
+    return summary_of(contents, sources, (*file.warnings, *warnings))
+
+
+def summary_of(
+    contents: Contents, sources: Mapping[int, Source], warnings: tuple[str, ...]
+) -> RunSummary:
+    streams = {}
     for key, entry in contents.streams.items():
         lost = sum(entry.layout.lost) if entry.layout else 0
         streams[key] = StreamSummary(
@@ -55,4 +59,11 @@ def read_back(path: Path, run: Run = UNLISTED) -> RunSummary:
             len(entry.markers),
             lost,
         )
-    return RunSummary(streams, (*file.warnings, *warnings))
+    return RunSummary(streams, warnings)
+
+
+def unread_source(file: XdfFile, key: int) -> Source:
+    """Only its stamps are in memory."""
+    stream = file.streams[key]
+    stamps = synchronised(file.stamps(key), stream.clock_offsets)
+    return Source(stream.header, len(stamps), partial(file.values, key), lambda a, b: stamps[a:b])

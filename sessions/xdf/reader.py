@@ -92,7 +92,8 @@ class XdfFile:
             for place, _ in ends[first : last + 1]:
                 begin = stream.chunks[bisect_left(stream.chunks, place, key=lambda c: c[1])][0]
                 file.seek(begin)
-                pieces.append(self.unpack(file.read(place - begin), header, 0.0)[0])
+                # Any earlier stamp will do for a chunk that begins without one.
+                pieces.append(self.unpack(file.read(place - begin), header, 1.0)[0])
         skipped = ends[first - 1][1] if first else 0
         return np.concatenate(pieces)[start - skipped : stop - skipped].T
 

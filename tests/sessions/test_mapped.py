@@ -1,0 +1,64 @@
+"""A long run that stays on disk is the run that loads into memory."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from premotor.sessions import mapped
+from premotor.sessions.header import Header, marker_header
+from premotor.sessions.mapped import Mapped
+from premotor.sessions.recording import read_xdf
+from premotor.sessions.xdf.writer import XdfWriter
+from premotor.signals.channels import Channel, Role
+from premotor.signals.errors import InputError
+
+CHANNELS = tuple(Channel(f"E{n}", Role.EEG, "mV") for n in range(32))
+VALUES = np.random.default_rng(0).normal(size=(32, 6000)).astype(np.float32)
+
+
+@pytest.fixture
+def file(tmp_path, monkeypatch):
+    """With a gap, and cut short in its last chunk."""
+    monkeypatch.setattr(mapped, "LARGE_BYTES", 60_000)
+    stamps = 500 + np.delete(np.arange(6200), slice(1000, 1200)) / 100
+    with XdfWriter(path := tmp_path / "a.xdf") as writer:
+        writer.add_stream(Header("Amp", "EEG", 100.0, "float32", CHANNELS))
+        writer.add_markers(writer.add_stream(marker_header("Cues")), [(520, "go")])
+        for first in range(0, 6000, 50):
+            writer.add_samples(1, VALUES[:, first : first + 50], stamps[first : first + 50])
+    path.write_bytes(path.read_bytes()[:-3000])
+    return path
+
+
+def test_it_has_the_same_samples_times_and_warnings(file, tmp_path):
+    whole, kept = read_xdf(file), read_xdf(file, scratch=tmp_path / "scratch")
+    expected, found = whole.streams[1], kept.streams[1]
+    assert isinstance(found.values, Mapped)
+    assert (kept.warnings, kept.events(), found.gaps) == (
+        whole.warnings,
+        whole.events(),
+        expected.gaps,
+    )
+    np.testing.assert_array_equal(found.times, expected.times)
+    np.testing.assert_array_equal(found.values, VALUES[:, :5950])
+    np.testing.assert_array_equal(found.signal([5, 2, 9]), expected.signal([5, 2, 9]))
+    mask = np.arange(5950) % 3 > 0
+    for key in (3, [4, 1], np.s_[:, mask], np.s_[2:9, 10:20], np.s_[[1, 2], :], np.s_[:, 7]):
+        np.testing.assert_array_equal(found.values[key], expected.values[key])
+    assert type(found.values * 2) is type(found.values[3]) is np.ndarray
+    assert not list((tmp_path / "scratch").iterdir())
+
+
+def test_all_channels_in_microvolts_take_the_memory_of_a_few(file, tmp_path):
+    stream = read_xdf(file, scratch=tmp_path).streams[1]
+    tracemalloc.start()
+    signal = stream.signal(range(32))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < signal.nbytes / 4
+
+
+def test_a_scratch_folder_that_cannot_be_written_is_named(file):
+    with pytest.raises(InputError, match="working copy"):
+        read_xdf(file, scratch=file / "below")
