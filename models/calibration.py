@@ -14,9 +14,10 @@ from ..signals.errors import InputError, listed
 from ..signals.progress import Progress, silent
 from .evaluation import Evaluation
 from .explanation import channel_weights, findings_of
-from .judging.attribution import Cause
+from .judging.accuracy import Question
+from .judging.attribution import Attribution, Cause
 from .judging.findings import Row
-from .judging.scoring import Score, Verdict
+from .judging.scoring import Criterion, Score, Verdict
 from .judging.source.examination import examine, measured
 from .methods import find_method
 from .methods.method import Method
@@ -75,27 +76,10 @@ def calibrate(
 def _calibrated(
     material: Material, method: Method, session: str, participant: str, progress: Progress
 ) -> Evaluation:
-    """Train, score, find out what it reads, and do it all again if that was partly an artifact."""
-    task, criterion = material.task(method), material.options.criterion
+    task = material.task(method)
     progress(0.0, f"Filtering the EEG for {method.name}")
-    jobs: list[Callable[[Step], Any]] = [
-        partial(study, task),
-        lambda _: measured(task.runs, task.outlines, task.setup.channels),
-    ]
-    studied, ready = side_by_side(jobs, _steps(method.name, progress))
-    result, scored = studied.scored(criterion)
-    progress(_TRAINING_SHARE, "Checking whether it reads the brain or an artifact")
-    reads = method.reads(task.setup.settings)
-    found = examine(task.runs, task.outlines, task.setup.channels, reads, result, ready=ready)
-    source = found.attribution()
-    if source.cause == Cause.MIXED:
-        try:
-            steps = _steps(f"{method.name} without the artifact", progress)
-            studied = study(without_artifacts(task, found), steps)
-        except InputError:
-            source = found.not_removable()
-        else:
-            source, (result, scored) = found.removed(result), studied.scored(criterion)
+    studied, source = _on_the_brain(task, material.options.criterion, progress)
+    result, scored = studied.scored(material.options.criterion)
     result = replace(result, source=source).judged()
     jobs = [
         lambda _: _decoder(studied, result, session, participant),
@@ -118,6 +102,32 @@ def _calibrated(
     )
     wanted = material.options.as_published
     return _with_published(evaluation, task, progress) if wanted else evaluation
+
+
+def _on_the_brain(
+    task: Task, criterion: Criterion, progress: Progress
+) -> tuple[Study, Attribution]:
+    """Train, find out what it reads, and train again if that was partly an artifact."""
+    name, reads = task.method.name, task.method.reads(task.setup.settings)
+    looked_at = task.runs, task.outlines, task.setup.channels
+    studied = before = ready = None
+    # Only a decoder that is judged by its triggers must first show when it fires.
+    if task.question == Question.WHEN:
+        jobs: list[Callable[[Step], Any]] = [partial(study, task), lambda _: measured(*looked_at)]
+        studied, ready = side_by_side(jobs, _steps(name, progress))
+        before = studied.scored(criterion)[0]
+    progress(
+        _TRAINING_SHARE if studied else 0, "Checking whether it reads the brain or an artifact"
+    )
+    found = examine(*looked_at, reads, before, ready=ready)
+    source, ready = found.attribution(), None
+    if source.cause == Cause.MIXED:
+        studied, steps = None, _steps(f"{name} without the artifact", progress)
+        try:
+            return study(without_artifacts(task, found), steps), found.removed(before)
+        except InputError:
+            source = found.not_removable()
+    return studied or study(task, _steps(name, progress)), source
 
 
 def _steps(name: str, progress: Progress) -> Step:

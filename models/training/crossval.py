@@ -1,6 +1,6 @@
 """Fitting on some movements and predicting others, whole movements at a time and in time order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -88,6 +88,10 @@ def study(task: Task, step: Step = lambda: None) -> Study:
         fitted = fit(task, own_setup, training, step)
         decoded = fitted.readout.probabilities(own.features, held_out.within)
         probabilities[:, held_out.within] = decoded[:, held_out.within]
+        if own is not timeline:
+            # Each fold's features are kept, but from here on only for figures.
+            coarse = replace(own.features, values=own.features.values.astype(np.float32))
+            training, held_out = replace(own, features=coarse).everything().split(movements)
         return Fold(training, held_out, fitted)
 
     def of_all(step: Step) -> Fold:

@@ -107,6 +107,7 @@ def test_direction_lda_finds_the_target_before_the_onset_and_not_while_idle(runs
     evaluation, figures = calibrated(runs("center-out"), "auto")
     assert evaluation.decoder.method == "direction-lda"
     assert evaluation.score.p_value < 0.05
+    assert evaluation.score.hit_rate > 0.6, "the potential was removed with the eyes"
     assert figures["earliest_selected"] < 0
     assert figures["idle"] == pytest.approx(0.25, abs=0.1)
     assert sum(channel.weight > 0 for channel in evaluation.channel_weights) == 10

@@ -23,6 +23,7 @@ class Elsewhere:
     middle: float | None
     """The held-out balanced accuracy of the channels in the middle of the head."""
     groups: dict[str, float]
+    eog: Measures | None = None
 
     @classmethod
     def of(
@@ -35,18 +36,20 @@ class Elsewhere:
     ) -> "Elsewhere":
         radius = np.hypot(*places.T)
         groups = {"the rim of the cap": _told(eeg, np.flatnonzero(radius >= RIM), end_s)}
+        beside = {}
         for name, field in (("the EOG", "eog"), ("the motion sensors", "motion")):
             sizes = {None if (own := getattr(run, field)) is None else len(own) for run in runs}
             if len(sizes) == 1 and (size := sizes.pop()):
-                other = Measures.of(
+                beside[field] = Measures.of(
                     runs,
                     outlines,
                     lambda run, part, f=field: getattr(run, f)[:, part],
                     np.eye(size),
                 )
-                groups[name] = _told(other, np.arange(size), end_s)
+                groups[name] = _told(beside[field], np.arange(size), end_s)
         middle = _told(eeg, np.flatnonzero(radius <= _MIDDLE), end_s)
-        return cls(middle, {name: told for name, told in groups.items() if told is not None})
+        told = {name: told for name, told in groups.items() if told is not None}
+        return cls(middle, told, beside.get("eog"))
 
     @property
     def as_well(self) -> list[str]:

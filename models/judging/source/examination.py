@@ -15,6 +15,7 @@ from ..attribution import Attribution, Cause, Sign
 from ..scoring import SIGNIFICANCE, Score
 from .components import whitener
 from .elsewhere import Elsewhere
+from .eyes import Eyes
 from .measures import SLOW, Measures
 from .potentials import LEAST_MOVEMENTS, Potential, potentials
 from .signs import Finding, Signs
@@ -38,6 +39,8 @@ class Examined:
     """What would settle it."""
     own: Sequence[int] = ()
     """The decoder's among `channels`."""
+    eyes: Floats | None = None
+    """Their (patterns, channels), if no artifact is left without them."""
 
     def of(self, cause: Cause) -> list[Finding]:
         return [finding for finding in self.findings if finding.cause == cause]
@@ -66,11 +69,12 @@ class Examined:
             shown[0].activation if shown else None,
         )
 
-    def removed(self, before: Score) -> Attribution:
+    def removed(self, before: Score | None) -> Attribution:
         done = (
-            "The decoder was trained again without the artifact, and the score is of that decoder. "
-            f"With the artifact, it had caught {before.hits} of {before.movements}."
+            "The decoder was trained again without the artifact, and the score is of that decoder."
         )
+        if before:
+            done += f" With the artifact, it had caught {before.hits} of {before.movements}."
         found = self.attribution()
         return replace(found, evidence=(*found.evidence, done))
 
@@ -102,6 +106,8 @@ class Examined:
         spread = self._spread()
         if not spread:
             return 0
+        if self.eyes is not None:
+            return len(self.eyes)
         patterns = np.array([each.to_remove()[list(self.own)] for each in spread])
         patterns /= np.linalg.norm(patterns, axis=1, keepdims=True)
         return int(np.sum(np.linalg.svd(patterns, compute_uv=False) > _SAME_PATTERN))
@@ -109,7 +115,8 @@ class Examined:
     def patterns(self, channels: Sequence[str], usable: Mask) -> Floats:
         """(channels, patterns), learned from the `usable` movements."""
         rows = channel_rows(channels, self.channels, "the runs")
-        patterns = np.array([each.to_remove(usable)[rows] for each in self._spread()])
+        own = np.array([each.to_remove(usable) for each in self._spread()])
+        patterns = (own if self.eyes is None else self.eyes)[:, rows]
         return np.linalg.svd(patterns, full_matrices=False)[2][: self.spread_patterns].T
 
     def _spread(self) -> list[Potential]:
@@ -135,7 +142,7 @@ def examine(
     outlines: Sequence[Outline],
     own_channels: Sequence[str],
     reads: Sign,
-    score: Score,
+    score: Score | None,
     removed: Floats | None = None,
     ready: Measured | None = None,
 ) -> Examined:
@@ -145,12 +152,17 @@ def examine(
     if min(len(measures.moving), len(measures.resting)) < LEAST_MOVEMENTS:
         return Examined(lacking="There are too few movements, or too little rest, to tell.")
     places, end_s = positions(channels), _decided_s(score, measures)
-    view = Signs(measures, channels, "cue" if score.cued else "onset")
-    elsewhere, findings = Elsewhere.of(runs, outlines, measures, places, end_s), []
+    view = Signs(measures, channels, "cue" if outlines[0].window_s else "onset")
+    elsewhere, findings, eyes = Elsewhere.of(runs, outlines, measures, places, end_s), [], None
     if Sign.POTENTIAL in reads:
         labels = [movement.label for run in outlines for movement in run.movements]
         found = potentials(measures, channels, labels, end_s, elsewhere)
         findings += map(view.of_potential, _that_matter(found, measures, own, removed))
+        artifacts = [each for each in found if each.cause == Cause.ARTIFACT]
+        if artifacts and (seen := Eyes.of(measures, elsewhere.eog)):
+            left = potentials(seen.without, channels, labels, end_s, elsewhere)
+            left = _that_matter(left, seen.without, own, seen.patterns[:, own].T)
+            eyes = seen.patterns if seen.account_for(artifacts, left) else None
     if Sign.RHYTHMS in reads and (fading := view.fading(own)):
         findings.append(fading)
     # Muscle noise hardly reaches a slow potential, and counts there only if nothing else is found.
@@ -159,9 +171,8 @@ def examine(
     findings += [view.muscle(tense, end_s)] if tense else []
     findings.sort(key=lambda each: bool(each.potential and not each.potential.component.repeats))
     names = tuple(channels[row] for row in tense)
-    return Examined(
-        channels, findings, _on_elsewhere(elsewhere), names, _lacking(channels, elsewhere), own
-    )
+    remarks, lacking = _on_elsewhere(elsewhere), _lacking(channels, elsewhere)
+    return Examined(channels, findings, remarks, names, lacking, own, eyes)
 
 
 def _one_of_each(findings: Sequence[Finding]) -> list[Finding]:
@@ -184,10 +195,12 @@ def _alive(runs: Sequence[LabelledRun], own: Sequence[str]) -> tuple[str, ...]:
     return tuple(name for name in names if find_label(name, own) is not None or whole(name))
 
 
-def _decided_s(score: Score, measures: Measures) -> float:
+def _decided_s(score: Score | None, measures: Measures) -> float:
     """By when the decoder has mostly fired: what comes later cannot have helped it."""
     last_s = float(measures.times_s[-1])
-    if score.deciding_accuracy or score.p_value >= SIGNIFICANCE or not score.latencies_s:
+    if not score or score.deciding_accuracy:
+        return last_s
+    if score.p_value >= SIGNIFICANCE or not score.latencies_s:
         return last_s
     return float(np.clip(np.quantile(score.latencies_s, 0.75), 0.1, last_s))
 

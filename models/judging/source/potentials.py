@@ -38,6 +38,10 @@ class Potential:
     def is_loose(self) -> bool:
         return self.reason.startswith(ONE_ELECTRODE)
 
+    @property
+    def size_uv(self) -> float:
+        return float(np.abs(self.component.pattern).max())
+
     def to_remove(self, usable: Mask | None = None) -> Floats:
         """Its pattern, from the `usable` movements, counted over all runs."""
         shares = self.component.steepest

@@ -15,7 +15,7 @@ from ....signals.arrays import Floats
 CORTEX = "cortex"
 ONE_ELECTRODE = "on one electrode alone, which no source under the skull can give"
 _TILT = "growing evenly from one side of the cap to the other, as when the head or the cables move"
-_EYES = "growing towards the eyes"
+EYES = "growing towards the eyes"
 _RIM = "growing towards the rim of the cap, over muscles and not over the motor cortex"
 _ROUGH = "changing from electrode to electrode, as when cables are pulled"
 _MISFIT = 0.07
@@ -85,7 +85,7 @@ def _families(places: Floats) -> Iterator[tuple[str, Floats, bool]]:
     yield _TILT, np.hstack([places @ ring[:12].T, in_space @ ring[:12].T]), False
     yield _TILT, np.hstack([places, in_space]), True
     yield (
-        _EYES,
+        EYES,
         np.hstack(
             [forward, forward * places[:, :1], corners @ np.kron(np.eye(2), [[1, 1], [-1, 1]])]
         ),

@@ -15,6 +15,8 @@ from premotor.models.judging.attribution import Sign
 from premotor.models.judging.source.examination import examine
 from premotor.models.options import Options
 from premotor.models.stored.decoder import load_decoder, save_decoder
+from premotor.signals.scalp import positions
+from premotor.simulation.artifacts import ARTIFACTS
 from premotor.simulation.montages import MONTAGES
 from premotor.simulation.person import Person
 
@@ -88,7 +90,7 @@ def test_an_artifact_that_catches_everything_is_never_usable(tmp_path):
     assert (again.verdict, again.source.cause) == ("unreliable", "artifact")
 
 
-@pytest.mark.parametrize("artifact", ["sway", "cable", "jaw"])
+@pytest.mark.parametrize("artifact", ["sway", "cable", "jaw", "glance"])
 def test_beside_the_brain_an_artifact_is_removed_and_no_longer_fires(artifact, tmp_path):
     size = {artifact: 1.0}
     save_decoder(calibrate([session(**size)], Options(), "", "").decoder, tmp_path / "d.json")
@@ -97,6 +99,22 @@ def test_beside_the_brain_an_artifact_is_removed_and_no_longer_fires(artifact, t
     assert "trained again without the artifact" in decoder.score.source.evidence[-1]
     assert evaluate(decoder, [session(seed=1)]).score.hit_rate >= 0.7
     assert evaluate(decoder, [session(0, seed=1, **size)]).score.hit_rate < 0.4
+
+
+def test_the_eog_gives_the_eyes_pattern_only_if_rest_shows_it_and_nothing_else_is_left():
+    def eyes(run):
+        return examine([run], [run.outline()], run.channels, Sign.BOTH, None).eyes
+
+    def glancing_at_rest(run):
+        glances = np.sin(run.times / 0.3) ** 9
+        eog = run.eog + np.outer([100, 0], glances)
+        return replace(run, eeg=run.eeg + np.outer(true, glances), eog=eog)
+
+    true = ARTIFACTS["glance"].pattern(positions(TEN_TWENTY))
+    found = eyes(glancing_at_rest(session(glance=1.0)))
+    assert np.linalg.norm(found @ true) > 0.99 * np.linalg.norm(true)
+    assert eyes(session(glance=1.0)) is None
+    assert eyes(glancing_at_rest(session(sway=1.0, glance=1.0))) is None
 
 
 def test_an_update_keeps_the_artifact_out():

@@ -7,6 +7,7 @@ from scipy.special import expit, softmax
 from scipy.stats import hypergeom
 from sklearn.covariance import oas
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.linear_model import LogisticRegression
 from sklearn.mixture import GaussianMixture
 
 from premotor.models.chain.setup import Setup
@@ -16,7 +17,7 @@ from premotor.models.methods.parts import lfda, linear
 from premotor.models.methods.parts.mrcp import SPATIAL_FILTERS, components, snr_db, spatial_filter
 from premotor.models.methods.parts.slow_potentials import movement_weights
 from premotor.models.methods.riemann import shrunk
-from premotor.models.training.crossval import fit_scaling
+from premotor.models.training.crossval import fit_scaling, logistic_curve
 from premotor.models.training.montage import NINE
 
 
@@ -93,6 +94,15 @@ def test_scaling_recovers_the_true_probabilities_whatever_the_class_sizes(rng):
     np.testing.assert_allclose(
         fit_scaling(evidence, label).probabilities(evidence), expected, atol=0.04
     )
+
+
+@pytest.mark.parametrize("apart", [0, 1, 20])
+def test_the_logistic_curve_is_scikit_learns(rng, apart):
+    so = np.arange(500) < 40
+    x = rng.normal(size=500) + apart * so
+    x /= x.std()
+    peer = LogisticRegression(class_weight="balanced", tol=1e-10).fit(x[:, None], so)
+    assert logistic_curve(x, so) == pytest.approx((peer.coef_[0, 0], peer.intercept_[0]), abs=1e-3)
 
 
 def test_accuracy_and_kappa_of_a_textbook_table():
