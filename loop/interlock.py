@@ -42,20 +42,26 @@ class Interlock:
         self._newest = float(times[-1])
         if len(decisions.times):
             self._decided = float(decisions.times[-1])
-            self._held = bool(np.isnan(decisions.probabilities[0]).any())
-        # A bridged sample repeats the last, which is no sign of a flat channel.
-        arrived, chunk = chunk[:, np.isfinite(chunk).all(axis=0)], self._bridge.push(chunk)
+            self._held = any(map(math.isnan, decisions.probabilities[0].tolist()))
+        arrived, chunk = chunk, self._bridge.push(chunk)
         lowest, highest = chunk.min(axis=1), chunk.max(axis=1)
+        weight = 1 - math.exp(-len(times) / self._rate_hz / _MEAN_S)
+        if chunk is arrived:
+            above, below = highest - self._mean, self._mean - lowest
+            # Nearly always; a mean that is not known yet fails the comparison.
+            if np.maximum(above, below).max() <= _JUMP_UV:
+                self._mean += weight / 2 * (above - below)
+                self._watch_flat(arrived)
+                return
         missing = ~(np.isfinite(lowest) & np.isfinite(highest))
         with np.errstate(invalid="ignore"):
             middle = (lowest + highest) / 2
             mean = np.where(np.isfinite(self._mean), self._mean, middle)
             jumped = np.maximum(highest - mean, mean - lowest) > _JUMP_UV
-            weight = 1 - math.exp(-len(times) / self._rate_hz / _MEAN_S)
             self._mean = np.where(jumped, chunk[:, -1], mean + weight * (middle - mean))
         self._spoil(jumped, f"jumped by more than {_JUMP_UV:g} µV")
-        if self._flat.push(arrived).any():
-            self._spoil(self._flat.culprits, "went flat")
+        # A bridged sample repeats the last, which is no sign of a flat channel.
+        self._watch_flat(arrived[:, np.isfinite(arrived).all(axis=0)])
         self._spoil(missing, "had missing samples")
 
     def skip(self, times: Times) -> None:
@@ -78,6 +84,10 @@ class Interlock:
         if not recovering and (self._held or self._newest - self._decided > _LONGEST_WAIT_S):
             return "the filters are settling"
         return None
+
+    def _watch_flat(self, chunk: Signal) -> None:
+        if np.count_nonzero(self._flat.push(chunk)):
+            self._spoil(self._flat.culprits, "went flat")
 
     def _spoil(self, channels: Mask, what: str) -> None:
         """The filters ring for as long as they take to settle."""

@@ -51,6 +51,9 @@ class LiveDecoder:
         self.unfit = decoder.trained_on.simulated and not simulated
         """It was trained on simulated data, and is given a person's."""
         self._chain, self._gate = decoder.chain(), Gate()
+        self._no_decisions = Decisions(
+            np.empty(0), np.empty((len(decoder.classes), 0)), np.empty(0, int)
+        )
         self.pace, self._drift = Pace(), DriftWatch(decoder)
         self._interlock = Interlock(
             decoder.channels, decoder.rate_hz, decoder.settle_s, self._max_delay_s
@@ -124,10 +127,7 @@ class LiveDecoder:
         """Take the decoder's channels, just pulled. It has to be called even if none came."""
         # Stamps that run ahead of the clock would hide a backlog; the wait for it cannot.
         waited_s = now() - self._pulled
-        decisions = Decisions(
-            times[:0], np.empty((len(self._decoder.classes), 0)), np.empty(0, int)
-        )
-        pulled = times
+        decisions, pulled = self._no_decisions, times
         if len(pulled):
             self._newest, self._pulled = float(pulled[-1]), now()
             chunk, times = self._unblanked(chunk, times)

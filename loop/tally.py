@@ -45,10 +45,9 @@ def tally(
     matches = match(
         np.array(triggers, np.float64), counted, [*(set(movements) - set(counted)), *hidden]
     )
-    outcomes = tuple(
-        None if outcome == Outcome.FALSE and now < time - EARLIEST_S + _DETECTION_S else outcome
-        for time, outcome in zip(matches.triggers.tolist(), matches.outcomes, strict=True)
-    )
+    decided = int(np.searchsorted(matches.triggers - EARLIEST_S + _DETECTION_S, now, side="right"))
+    recent = (None if each == Outcome.FALSE else each for each in matches.outcomes[decided:])
+    outcomes = (*matches.outcomes[:decided], *recent)
     latencies = matches.hit_latencies_s
     missed = np.isnan(matches.latencies_s) & (matches.onsets + LATEST_S < now)
     return Tally(

@@ -49,10 +49,9 @@ def near_movement(
     times: Times, movements: Sequence[Movement], window_s: Span = HIT_WINDOW_S
 ) -> Mask:
     """Where a trigger would not be false."""
-    near = np.zeros(len(times), bool)
-    for movement in movements:
-        near |= (times >= movement.onset + window_s[0]) & (times <= movement.end + AFTER_END_S)
-    return near
+    spans = sorted((m.onset + window_s[0], m.end + AFTER_END_S) for m in movements)
+    starts, stops = np.array([(-np.inf, np.nan), *spans]).T
+    return times <= np.fmax.accumulate(stops)[np.searchsorted(starts, times, side="right") - 1]
 
 
 def first_hits(triggers: Times, onsets: Times, window_s: Span = HIT_WINDOW_S) -> Indices:
@@ -76,15 +75,9 @@ def match(
     triggers = np.sort(triggers)
     onsets = np.sort([movement.onset for movement in movements])
     hits = first_hits(triggers, onsets, window_s)
-    outcomes = [
-        Outcome.LATE if late else Outcome.NOT_SCORED if aside else Outcome.FALSE
-        for late, aside in zip(
-            near_movement(triggers, movements, window_s),
-            near_movement(triggers, set_aside, window_s),
-            strict=True,
-        )
-    ]
-    for trigger in hits[hits >= 0]:
-        outcomes[trigger] = Outcome.HIT
+    kinds = np.array([Outcome.FALSE, Outcome.NOT_SCORED, Outcome.LATE, Outcome.HIT], object)
+    kind = near_movement(triggers, set_aside, window_s).astype(np.intp)
+    kind[near_movement(triggers, movements, window_s)] = 2
+    kind[hits[hits >= 0]] = 3
     latencies = np.append(triggers, np.nan)[hits] - onsets
-    return Matches(triggers, tuple(outcomes), onsets, latencies)
+    return Matches(triggers, tuple(kinds[kind]), onsets, latencies)

@@ -23,11 +23,12 @@ class Bridge:
         """There is a whole sample to repeat."""
 
     def push(self, chunk: Signal) -> Signal:
-        lost = np.asarray(~np.isfinite(chunk).all(axis=0))
-        held = self._hold.push(chunk)
-        if not lost.any():
-            self._repay(len(lost))
-            return chunk
+        """A chunk that has lost nothing is returned itself."""
+        finite = np.isfinite(chunk)
+        if np.count_nonzero(finite) == finite.size:
+            self._repay(chunk.shape[1])
+            return self._hold.push_finite(chunk)
+        lost, held = np.asarray(~finite.all(axis=0)), self._hold.push(chunk)
         bridged = np.zeros_like(lost)
         for part in stretches(np.diff(lost, prepend=False)):
             samples = part.stop - part.start

@@ -1,5 +1,6 @@
 """Causal streaming filters. Each gives the same output however its input is cut."""
 
+import math
 from collections.abc import Callable, Iterable
 from functools import cache
 from importlib import import_module
@@ -11,6 +12,8 @@ from .arrays import Floats, Indices, Signal
 
 _HIGHEST_EDGE = 0.45
 """Band edges are kept below this fraction of the rate."""
+_FEW = 16
+"""For so few values, Python is faster than the calls to numpy."""
 
 
 def band(low_hz: float | None, high_hz: float | None, rate_hz: float, order: int = 2) -> Floats:
@@ -81,16 +84,23 @@ class Decimator:
     """Pick samples of an already low-passed signal at a lower rate, whole ratio or not."""
 
     def __init__(self, rate_hz: float, target_hz: float) -> None:
-        self._step = max(rate_hz / target_hz, 1.0)
+        self._step = max(float(rate_hz / target_hz), 1.0)
         self._seen = 0
         self._picked = 0
 
     def push(self, samples: int) -> Indices:
         """Of the next `samples` samples, the indices to keep."""
         end = self._seen + samples
-        ticks = np.arange(self._picked, int(end / self._step) + 2)
-        positions = np.ceil(ticks * self._step).astype(np.intp)
-        kept = positions[positions < end] - self._seen
+        if self._step.is_integer():
+            kept = np.arange(self._picked * int(self._step) - self._seen, samples, int(self._step))
+        elif samples <= _FEW * self._step:
+            ticks = range(self._picked, int(end / self._step) + 2)
+            places = [math.ceil(tick * self._step) - self._seen for tick in ticks]
+            kept = np.array([place for place in places if place < samples], np.intp)
+        else:
+            ticks = np.arange(self._picked, int(end / self._step) + 2)
+            positions = np.ceil(ticks * self._step).astype(np.intp)
+            kept = positions[positions < end] - self._seen
         self._seen, self._picked = end, self._picked + len(kept)
         return kept
 
@@ -106,6 +116,9 @@ class HoldLast:
             padded = np.hstack([self._last, chunk])
             newest = np.where(np.isfinite(padded), np.arange(padded.shape[1]), 0)
             chunk = np.take_along_axis(padded, np.maximum.accumulate(newest, axis=1), 1)[:, 1:]
+        return self.push_finite(chunk)
+
+    def push_finite(self, chunk: Signal) -> Signal:
         if chunk.shape[1]:
             self._last = chunk[:, -1:].copy()
         return chunk

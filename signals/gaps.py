@@ -31,7 +31,8 @@ class GapSplitter:
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
         self._previous = -np.inf
-        self._broken = False
+        self.broken = False
+        """The last sample was not usable."""
 
     def push(self, times: Times, usable: Mask | None = None) -> list[tuple[slice, bool]]:
         """Each unbroken stretch, and whether it starts afresh. Unusable samples are a gap."""
@@ -39,11 +40,11 @@ class GapSplitter:
             return []
         fresh = after_gap(times, self._rate_hz, self._previous)
         self._previous = times[-1]
-        if not (self._broken or fresh.any()) and (usable is None or usable.all()):
+        if not (self.broken or np.count_nonzero(fresh)) and (usable is None or usable.all()):
             return [(slice(0, len(times)), False)]
         if usable is not None:
-            fresh |= np.diff(usable, prepend=not self._broken)
-            self._broken = not usable[-1]
+            fresh |= np.diff(usable, prepend=not self.broken)
+            self.broken = not usable[-1]
         return [
             (part, bool(fresh[part.start]))
             for part in stretches(fresh)

@@ -14,7 +14,7 @@ class Resampler:
 
     def __init__(self, rate_hz: float, target_hz: float) -> None:
         self.rate_hz = min(rate_hz, target_hz)
-        self._step = rate_hz / self.rate_hz
+        self._step = float(rate_hz / self.rate_hz)
         edge_hz = _PASSBAND * target_hz if self._step > 1 else None
         self._filter = SosFilter(band(None, edge_hz, rate_hz, order=4))
         self._decimator = Decimator(rate_hz, self.rate_hz)
@@ -27,6 +27,8 @@ class Resampler:
         if self._step == 1 or chunk.size == 0:
             return due, chunk
         smooth = self._filter.push(chunk)
+        if self._step.is_integer():
+            return due, smooth[:, due]
         before = smooth[:, due - 1]
         before[:, due == 0] = smooth[:, :1] if self._last is None else self._last
         overshoot = self._seen + due - (self._made + np.arange(len(due))) * self._step
@@ -61,6 +63,9 @@ class RunningMean:
         self._skipped = max(1, skipped)
 
     def push(self, chunk: Signal) -> Signal:
+        if not self._skipped:
+            sums = self._sums.push(np.concatenate([chunk, np.ones((1, chunk.shape[1]))]))
+            return sums[:-1] / np.maximum(sums[-1], 1)
         counted = np.arange(chunk.shape[1]) >= self._skipped
         self._skipped = max(0, self._skipped - chunk.shape[1])
         sums = self._sums.push(np.vstack([chunk * counted, counted]))
@@ -82,9 +87,9 @@ class FlatWatch:
         flat = np.zeros(chunk.shape[1], bool)
         if chunk.size == 0:
             return flat
-        same = chunk == np.hstack([self._last, chunk[:, :-1]])
+        same = chunk == np.concatenate([self._last, chunk[:, :-1]], axis=1)
         self._last = chunk[:, -1:].copy()
-        if not same.any():
+        if not np.count_nonzero(same):
             self._repeats.fill(0)
             return flat
         suspects = np.flatnonzero(same[:, -1] | (self._repeats + same.sum(axis=1) >= self._limit))

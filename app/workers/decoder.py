@@ -19,7 +19,7 @@ from ...streams.outlet import now
 from .notice import Notice
 from .process import Go, Link, Ready
 
-_SCORING_EVERY_S = 0.2
+_SCORING_EVERY_S = 0.4
 """How often the EMG is read while the rule does not need it."""
 _STATUS_EVERY_S = 0.1
 

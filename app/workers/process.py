@@ -7,7 +7,9 @@ import _thread
 import multiprocessing
 import os
 import pickle
+import select
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -75,7 +77,7 @@ class Link:
     def receive(self, wait_s: float = 0.0) -> list[Any]:
         commands = []
         try:
-            while not self.stopping and self._pipe.poll(0.0 if commands else wait_s):
+            while not self.stopping and _has_message(self._pipe, 0.0 if commands else wait_s):
                 commands.append(self._pipe.recv())
                 self.stopping |= isinstance(commands[-1], _Stop)
         except (EOFError, OSError):
@@ -141,7 +143,7 @@ class Worker:
         """What it has sent. A worker that dies without a word yields `Failed`."""
         messages: list[object] = []
         try:
-            while not self.ended and self._pipe.poll(0.0 if messages else wait_s):
+            while not self.ended and _has_message(self._pipe, 0.0 if messages else wait_s):
                 message = self._pipe.recv()
                 self.ended = isinstance(message, _Stop)
                 messages += [] if self.ended else [message]
@@ -171,6 +173,15 @@ class Worker:
             self._process.kill()
             self._process.join()
         self._lifeline.close()
+
+
+def _has_message(pipe: Connection, wait_s: float) -> bool:
+    """`Connection.poll` builds a selector each time, which the live loops would feel."""
+    if wait_s or sys.platform != "linux":
+        return pipe.poll(wait_s)
+    poller = select.poll()
+    poller.register(pipe.fileno(), select.POLLIN)
+    return bool(poller.poll(0))
 
 
 def _main(

@@ -41,15 +41,18 @@ class Scaling:
         moving = scipy.special.expit(self.slope * evidence[:, 0] + self.intercept)
         if evidence.shape[1] == 1:
             return np.array([1 - moving, moving])
-        return np.vstack(
-            [1 - moving, moving * scipy.special.softmax(self.kind_slope * evidence[:, 1:].T, 0)]
-        )
+        # As scipy's softmax, whose checks cost more than a live decision's sums.
+        scores = self.kind_slope * evidence[:, 1:].T
+        odds = np.exp(scores - scores.max(axis=0))
+        return np.concatenate([(1 - moving)[None], moving * (odds / odds.sum(axis=0))])
 
 
 def evidence_of(method: Reader, setup: Setup, features: Features, wanted: Mask) -> Floats:
     """NaN where a decision is held, or not wanted."""
+    rows = (wanted & features.settled).nonzero()[0]
+    if 0 < len(rows) == len(wanted) <= _BLOCK:
+        return np.asarray(method.evidence(setup, features.values[rows]), np.float64, "C")
     evidence = np.full((len(wanted), 1 + setup.kinds * (setup.kinds > 1)), np.nan)
-    rows = np.flatnonzero(wanted & features.settled)
     for start in range(0, len(rows), _BLOCK):
         block = rows[start : start + _BLOCK]
         evidence[block] = method.evidence(setup, features.values[block])

@@ -1,5 +1,6 @@
 """From EEG to one row of features for each decision."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -60,8 +61,10 @@ class FeatureStream:
 
     def push(self, chunk: Signal, times: Times) -> Features:
         parts = []
-        flat, chunk = self._flat.push(chunk), self._bridge.push(chunk)
-        usable = np.all(np.isfinite(chunk), axis=0) & ~flat
+        arrived, flat, chunk = chunk, self._flat.push(chunk), self._bridge.push(chunk)
+        usable = None
+        if chunk is not arrived or self._gaps.broken or np.count_nonzero(flat):
+            usable = np.all(np.isfinite(chunk), axis=0) & ~flat
         for part, fresh in self._gaps.push(times, usable):
             if fresh:
                 self._step, self._samples = self._start(), 0
@@ -79,4 +82,4 @@ class FeatureStream:
 
 def flattened(array: Floats) -> Floats:
     """(decisions, everything else), also when there is no decision."""
-    return array.reshape(len(array), int(np.prod(array.shape[1:])))
+    return array.reshape(len(array), math.prod(array.shape[1:]))

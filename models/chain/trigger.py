@@ -51,6 +51,8 @@ class Trigger:
         """Given which decisions are above the threshold, the ones that fire."""
         if len(above) == 0:
             return np.empty(0, np.intp)
+        if len(above) == 1:
+            return self._push_one(above)
         index = np.arange(len(above))
         streak = index - np.maximum.accumulate(np.where(above, -1 - self._streak, index))
         self._streak = int(streak[-1])
@@ -70,6 +72,17 @@ class Trigger:
     def hold(self) -> None:
         """Take the latest trigger for a movement's, since what follows it will not be seen."""
         self._seen = self.rule.sustained
+
+    def _push_one(self, above: np.ndarray) -> Indices:
+        """The live case, with few calls to numpy."""
+        self._streak = self._streak + 1 if above[0] else 0
+        fires = self._free(above) <= 0 and self._streak >= self.rule.dwell
+        if fires:
+            self._last, self._seen = 0, 0
+            self._free(above)
+        if self._last is not None:
+            self._last -= 1
+        return np.zeros(int(fires), np.intp)
 
     def _free(self, above: np.ndarray) -> int:
         """The first decision that may fire."""

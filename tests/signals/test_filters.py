@@ -62,6 +62,14 @@ def test_the_decimator_meets_any_ratio_and_never_upsamples(rate_hz, kept):
     assert lateness.max() < 1 + 1e-6
 
 
+@given(st.sampled_from([160, 250, 1000, 2048]), st.lists(st.integers(0, 400), max_size=12))
+def test_the_decimator_picks_the_same_from_short_and_long_chunks(rate_hz, sizes):
+    decimator, starts = Decimator(rate_hz, 200), np.cumsum([0, *sizes])
+    picked = [at + n for at, size in zip(starts, sizes, strict=False) for n in decimator.push(size)]
+    due = np.ceil(np.arange(starts[-1]) * max(rate_hz / 200, 1))
+    assert picked == due[due < starts[-1]].tolist()
+
+
 def test_lost_samples_take_the_last_value():
     held = HoldLast(1).push(np.array([[np.nan, 1, np.nan, np.inf, 4]]))
     assert held.tolist() == [[0, 1, 1, 1, 4]]

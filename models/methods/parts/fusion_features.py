@@ -52,15 +52,15 @@ class CoursesAndPowers:
         due = self._decimator.push(eeg.shape[1])
         # On short chunks a filter costs by the call, so samples wait for the next decision.
         source, due = source[due], due + self._waiting.shape[1]
-        self._waiting = np.hstack([self._waiting, eeg])
+        self._waiting = np.hstack([self._waiting, eeg]) if self._waiting.size else eeg.copy()
         if len(due) == 0:
             return source, np.empty((0, self._channels * (_BINS + len(BANDS_HZ))))
         eeg, self._waiting = self._clean.push(self._waiting), np.empty((self._channels, 0))
         courses = self._courses.push(self._slow.push(eeg)[:, due]) @ self._bins
         local = self._laplacian @ eeg
-        squared = np.vstack([each.push(local) for each in self._bands]) ** 2
+        squared = np.concatenate([each.push(local) for each in self._bands]) ** 2
         powers = self._powers.push(self._smooth.push(squared)[:, due]).mean(axis=2)
-        powers = np.log(powers.clip(_LEAST_POWER))
+        powers = np.log(np.maximum(powers, _LEAST_POWER))
         if self._usual:
             powers -= self._usual.push(powers.T).T
         powers = powers.reshape(len(due), len(BANDS_HZ), self._channels)

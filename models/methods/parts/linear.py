@@ -25,7 +25,10 @@ def apply(weights: Floats, X: Floats) -> Floats:
         raise ValueError(f"{X.shape[1]} features for {len(weights) - 1} weights")
     # Not a matrix product: BLAS rounds differently for different numbers of rows.
     X = np.ascontiguousarray(X)
-    return np.column_stack([(X * column[:-1]).sum(axis=1) + column[-1] for column in weights.T])
+    outputs = np.empty((len(X), weights.shape[1]))
+    for index, column in enumerate(weights.T):
+        outputs[:, index] = (X * column[:-1]).sum(axis=1)
+    return outputs + weights[-1]
 
 
 def reliance(weights: Floats, X: Floats) -> Floats:

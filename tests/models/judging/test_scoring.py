@@ -2,11 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from synthetic_runs import make_run
 
 from premotor.models.judging.accuracy import Question, Votes, accuracy
 from premotor.models.judging.scoring import Criterion, Triggers, Verdict, score
-from premotor.models.matching import Outcome, match
+from premotor.models.matching import Outcome, match, near_movement
 from premotor.signals.onsets import Movement
 
 
@@ -103,3 +105,11 @@ def test_cross_validated_noise_beats_chance_one_time_in_twenty():
         votes = Votes(truth, np.eye(2)[(evidence > 0).astype(int)], fold)
         found += accuracy(votes, ("rest", "move")).p_value < 0.05
     assert 0.02 <= found / 400 <= 0.07
+
+
+@given(st.lists(st.tuples(st.integers(0, 30), st.integers(0, 12)), max_size=6))
+def test_a_time_is_near_movements_in_any_order_even_one_within_another(spans):
+    times = np.arange(-3, 46, 0.5)
+    movements = [Movement(onset, onset + length) for onset, length in spans]
+    near = [any(m.onset - 1 <= time <= m.end + 1.5 for m in movements) for time in times]
+    assert near_movement(times, movements).tolist() == near
