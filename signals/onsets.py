@@ -106,13 +106,21 @@ class OnsetDetector:
                 self._restart()
             frames = self._envelope.push(chunk[:, part], times[part])
             threshold = np.empty_like(frames.envelope)
-            for frame, now in enumerate(frames.ends.tolist()):
-                self._recent.append((frames.starts[frame], now, frames.amplitude[:, frame]))
-                threshold[:, frame] = self._threshold
-                if self._burst is None:
-                    self._rest(frames.envelope[:, frame])
+            recent = [*zip(frames.starts, frames.ends.tolist(), frames.amplitude.T, strict=True)]
+            envelope, frame = frames.envelope.T, 0
+            while frame < len(recent):
+                # At rest the threshold holds until it next adapts, so those frames go as one.
+                ahead = envelope[frame : frame + self._step - self._rest_frames % self._step]
+                quiet = self._burst is None and not (ahead > self._threshold).any()
+                own = slice(frame, frame := frame + (len(ahead) if quiet else 1))
+                self._recent.extend(recent[own])
+                threshold.T[own] = self._threshold
+                if self._burst is not None:
+                    self._move(self._burst, ahead[0])
+                elif quiet or not (ahead[0] > self._threshold).any():
+                    self._rest(envelope[own])
                 else:
-                    self._move(self._burst, frames.envelope[:, frame])
+                    self._above(ahead[0])
             seen.append(Activity(frames.ends, frames.envelope, threshold))
         return Activity(
             np.concatenate([part.times for part in seen]),
@@ -128,7 +136,8 @@ class OnsetDetector:
     def _restart(self) -> None:
         self.finish()
         self._envelope = EmgEnvelope(len(self.muscles), self._rate_hz)
-        self._resting: deque[Floats] = deque(maxlen=self._frames(_BASELINE_S))
+        self._resting: Floats = np.empty((0, len(self.muscles)))
+        self._step = self._frames(_BASELINE_STEP_S)
         self._recent: deque[tuple[float, float, Floats]] = deque(maxlen=self._frames(_LOOK_BACK_S))
         self._threshold = np.full(len(self.muscles), np.inf)
         self._rest_frames = 0
@@ -138,23 +147,20 @@ class OnsetDetector:
     def _frames(self, seconds: float) -> int:
         return max(1, round(seconds / self._envelope.frame_s))
 
-    def _rest(self, envelope: Floats) -> None:
-        if (envelope > self._threshold).any():
-            self._above_frames += 1
-            if self._above_frames >= self._frames(_CONFIRM_S):
-                self._begin(envelope)
-            return
+    def _above(self, envelope: Floats) -> None:
+        self._above_frames += 1
+        if self._above_frames >= self._frames(_CONFIRM_S):
+            self._begin(envelope)
+
+    def _rest(self, frames: Floats) -> None:
         self._above_frames = 0
-        self._resting.append(envelope)
-        self._rest_frames += 1
-        if (
-            self._rest_frames >= self._frames(_WARM_UP_S)
-            and self._rest_frames % self._frames(_BASELINE_STEP_S) == 0
-        ):
+        self._resting = np.concatenate([self._resting, frames])[-self._frames(_BASELINE_S) :]
+        self._rest_frames += len(frames)
+        if self._rest_frames >= self._frames(_WARM_UP_S) and self._rest_frames % self._step == 0:
             self._adapt()
 
     def _adapt(self) -> None:
-        resting = np.sort(np.array(self._resting), axis=0)
+        resting = np.sort(self._resting, axis=0)
         alive = (resting > _DEAD_LEVEL).sum(axis=0)
         # Dropouts sort first, so the median of the other frames is counted from the end.
         median = resting[-1 - alive // 2, np.arange(len(alive))]
@@ -202,9 +208,7 @@ class OnsetDetector:
 
     def _rebase(self, level: Floats) -> None:
         """A muscle that stays tense after a movement takes that tension as its resting level."""
-        tense = level > self._threshold / 2
-        for frame in range(len(self._resting)):
-            self._resting[frame] = np.where(tense, level, self._resting[frame])
+        self._resting = np.where(level > self._threshold / 2, level, self._resting)
         self._adapt()
 
     def _with_leader(self, movement: Movement, burst: _Burst) -> Movement:

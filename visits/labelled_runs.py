@@ -1,19 +1,22 @@
 """Stored runs as decoders take them: the EEG with its movements, less what was marked as bad."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
 from ..models.runs import LabelledRun
 from ..sessions.corrections import Corrections, load_corrections
-from ..sessions.recording import Recording, first_eeg
+from ..sessions.recording import Recording, first_eeg, read_xdf
 from ..sessions.session import Session
 from ..signals.arrays import Signal, Times
 from ..signals.channels import Role, find_label
+from ..signals.cores import Step, side_by_side
 from ..signals.errors import InputError, listed
 from ..signals.quality import dead_channels
 from .baseline import quiet_start_s
+from .browsing.cache import scratch_for
 from .movements import (
     NO_EMG,
     TIMED_CUE,
@@ -29,6 +32,12 @@ from .trial_movements import catch_moments, is_self_paced, is_timed
 
 MARKED_BAD = "marked as bad"
 _MOST_BESIDE = 6
+
+
+def load_run(session: Session, number: int) -> Recording:
+    """Long streams stay on disk, if there is room for them."""
+    path = session.run_path(number)
+    return read_xdf(path, session.run(number), scratch_for(path))
 
 
 def eeg_run(number: int, recording: Recording) -> LabelledRun:
@@ -57,7 +66,11 @@ def labelled_run(
     bad = [name for name in marked if find_label(name, needed) is None]
     if set(names) <= set(bad):
         raise InputError(f"All EEG of run {number} is marked as bad. Unmark a channel in Review.")
-    found = found or find_movements(session, number, recording, source)
+    jobs: list[Callable[[Step], Any]] = [
+        lambda _, given=found: given or find_movements(session, number, recording, source),
+        lambda _: eeg_run(number, without_channels(recording, Role.EEG, bad)),
+    ]
+    found, eeg = cast(tuple[Found, LabelledRun], side_by_side(jobs))
     if found.source is None:
         sources = (
             "switch or motion, or record a timed protocol"
@@ -67,7 +80,6 @@ def labelled_run(
         raise InputError(
             f"Run {number} has no movements to find: {NO_EMG}. Without EMG, use --onsets {sources}."
         )
-    eeg = eeg_run(number, without_channels(recording, Role.EEG, bad))
     first, last = eeg.times.min(), eeg.times.max()
     eeg = without_blanks(eeg, found.blanks)
     marks = [f"Marked as bad in Review: {listed(marked)}."] if marked else []
@@ -100,7 +112,7 @@ def labelled_runs(
     runs, warnings = [], []
     for number in session.numbers(chosen):
         if chosen or not session.run(number).is_baseline:
-            recording = session.load(number)
+            recording = load_run(session, number)
             runs.append(labelled_run(session, number, recording, source, needed))
             warnings += [
                 f"Run {number}: {warning}" for warning in (*recording.warnings, *runs[-1].notes)
@@ -139,7 +151,7 @@ def _baseline(session: Session, number: int) -> LabelledRun | None:
     if not numbers:
         return None
     nearest = max((n for n in numbers if n < number), default=numbers[0])
-    recording = session.load(nearest)
+    recording = load_run(session, nearest)
     start = quiet_start_s(recording)
     if not any(start < eeg.times[-1] for eeg in recording.with_role(Role.EEG)[:1]):
         return None

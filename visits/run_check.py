@@ -18,7 +18,7 @@ from ..signals.errors import InputError
 from ..signals.onsets import Movement
 from ..signals.progress import Progress
 from ..signals.quality import Quality, channel_quality
-from .labelled_runs import labelled_run
+from .labelled_runs import labelled_run, load_run
 from .movements import Source
 
 _PIECE = 65_536
@@ -57,7 +57,7 @@ def check_runs(folder: Path, numbers: list[int], source: Source, progress: Progr
     channels: dict[str, CheckedChannel] = {}
     for done, number in enumerate(numbers):
         progress(done / len(numbers), f"Finding the movements of run {number}")
-        recording = session.load(number)
+        recording = load_run(session, number)
         runs.append(run := labelled_run(session, number, recording, source))
         shown.append(CheckedRun(number, run.movements, run.set_aside, *_activity(recording, run)))
         warnings += [f"Run {number}: {warning}" for warning in (*recording.warnings, *run.notes)]

@@ -4,7 +4,7 @@ import mmap
 import struct
 import sys
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +20,7 @@ from .constants import BOUNDARY, MAGIC, Tag, stamped_sample
 
 DAMAGE = (ValueError, IndexError, KeyError, struct.error)
 _RESIDENT_BYTES = 2**23
+_BATCH_BYTES = 2**18
 _MOST_WARNINGS = 20
 _START_CHUNKS, _START_BYTES = 1024, 2**22
 _TAGS = {struct.pack("<H", tag) for tag in Tag}
@@ -88,12 +89,14 @@ class XdfFile:
         header, ends = stream.header, stream.chunk_ends
         first, last = (bisect_left(ends, n, key=lambda end: end[1]) for n in (start + 1, stop))
         pieces = [np.empty((0, len(header.channels)), NUMERIC_FORMATS.get(header.format, object))]
-        with explained(f'read "{self.path}"'), self.path.open("rb", buffering=0) as file:
-            for place, _ in ends[first : last + 1]:
-                begin = stream.chunks[bisect_left(stream.chunks, place, key=lambda c: c[1])][0]
-                file.seek(begin)
+        places = [place for place, _ in ends[first : last + 1]]
+        spans = [stream.chunks[bisect_left(stream.chunks, (place,)) - 1] for place in places]
+        for _, chunks in self._batches(spans):
+            if plain := _plain(chunks, header):
+                pieces.append(plain[0])
+            else:
                 # Any earlier stamp will do for a chunk that begins without one.
-                pieces.append(self.unpack(file.read(place - begin), header, 1.0)[0])
+                pieces += [self.unpack(chunk, header, 1.0)[0] for chunk in chunks]
         skipped = ends[first - 1][1] if first else 0
         return np.concatenate(pieces)[start - skipped : stop - skipped].T
 
@@ -118,11 +121,16 @@ class XdfFile:
         header = stream.header
         last_stamp, damaged, samples = 0.0, 0, 0
         stream.chunk_ends = []
-        with explained(f'read "{self.path}"'), self.path.open("rb", buffering=0) as file:
-            for start, stop in stream.chunks:
-                file.seek(start)
+        for stops, chunks in self._batches(stream.chunks):
+            if plain := _plain(chunks, header):
+                values, stamps, counts = plain
+                stream.chunk_ends += zip(stops, (samples + np.cumsum(counts)).tolist(), strict=True)
+                last_stamp, samples = float(stamps[-1]), samples + len(stamps)
+                yield values, stamps
+                continue
+            for stop, chunk in zip(stops, chunks, strict=True):
                 try:
-                    values, stamps = self.unpack(file.read(stop - start), header, last_stamp)
+                    values, stamps = self.unpack(chunk, header, last_stamp)
                 except DAMAGE:
                     damaged += 1
                     continue
@@ -133,6 +141,20 @@ class XdfFile:
                     yield values, stamps
         if damaged:
             self._warn(f'has {counted(damaged, "damaged chunk")} in "{header.name}", left out')
+
+    def _batches(self, spans: Sequence[tuple[int, int]]) -> Iterator[tuple[list[int], list[bytes]]]:
+        """Where some chunks stop, and their bytes."""
+        stops, chunks, size = [], [], 0
+        with explained(f'read "{self.path}"'), self.path.open("rb", buffering=0) as file:
+            for start, stop in spans:
+                file.seek(start)
+                stops.append(stop)
+                chunks.append(file.read(stop - start))
+                if (size := size + stop - start) > _BATCH_BYTES:
+                    yield stops, chunks
+                    stops, chunks, size = [], [], 0
+        if chunks:
+            yield stops, chunks
 
     @contextmanager
     def _mapped(self) -> Iterator[mmap.mmap]:
@@ -256,6 +278,27 @@ def _samples_end(content: mmap.mmap, position: int, header: Header) -> int:
         for _ in () if size else header.channels:
             position = sum(_length(content, position))
     return position
+
+
+def _plain(chunks: Sequence[bytes], header: Header) -> tuple[np.ndarray, Times, list[int]] | None:
+    """Values, stamps and each chunk's count, if every sample is numeric with a valid stamp."""
+    if header.format == "string":
+        return None
+    layout, counts, bodies = stamped_sample(header), [], []
+    size = layout.itemsize
+    for chunk in chunks:
+        try:
+            count, position = _length(chunk, 0)
+        except DAMAGE:
+            return None
+        if not count or position + count * size != len(chunk):
+            return None
+        counts.append(count)
+        bodies.append(chunk[position:])
+    samples = np.frombuffer(b"".join(bodies), layout)
+    return (
+        (samples["values"], samples["stamp"], counts) if are_plausible(samples["stamp"]) else None
+    )
 
 
 def _samples(chunk: bytes, header: Header, last_stamp: float) -> tuple[np.ndarray, Times, int]:

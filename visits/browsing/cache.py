@@ -18,6 +18,15 @@ def cache_folder() -> Path:
     return Path(home, ".cache") if home else platformdirs.user_cache_path("premotor", False)
 
 
+def scratch_for(file: Path) -> Path | None:
+    """Where working copies of its samples can go: as recorded, and in µV with 8 bytes each."""
+    with suppress(OSError):
+        (folder := cache_folder()).mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK) and shutil.disk_usage(folder).free > 8 * file.stat().st_size:
+            return folder
+    return None
+
+
 def digest(*facts: object) -> str:
     """A name that changes with the facts, and with the version of Premotor."""
     return hashlib.sha256(repr((_LAYOUT, facts)).encode()).hexdigest()[:20]

@@ -36,7 +36,7 @@ class Eyes:
             return None
         if not np.array_equal(eog.movement, eeg.movement):
             return None
-        causes, effects = (np.vstack(np.diff(each.resting[:, SLOW]).mT) for each in (eog, eeg))
+        causes, effects = (np.vstack([*np.diff(each.resting[:, SLOW]).mT]) for each in (eog, eeg))
         spread = np.linalg.lstsq(causes, effects)[0]
         rank = min(_MOST, np.linalg.matrix_rank(causes))
         patterns = np.linalg.svd(causes @ spread, full_matrices=False)[2][:rank]
