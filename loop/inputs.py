@@ -69,7 +69,8 @@ class Inputs:
         resting: RestingLevels,
         onsets: OnsetSettings = AUTOMATIC,
     ) -> None:
-        eeg, self._rows = decoder_input(decoder, sources)
+        eeg, rows = decoder_input(decoder, sources)
+        self._rows = np.array(rows, np.intp)
         self._eeg, *self._emg = open_inlets([eeg, *emg_sources(sources)])
         self._decoder, self._rate_hz = decoder, eeg.header.rate_hz
         self._sources = {inlet: inlet.source for inlet in (self._eeg, *self._emg)}
@@ -83,7 +84,7 @@ class Inputs:
 
     def pull_eeg(self, wait_s: float, least: int) -> tuple[Signal, Times]:
         chunk, times = self._eeg.pull(wait_s, least)
-        return chunk[self._rows], times
+        return chunk.take(self._rows, axis=0), times
 
     def changes(self) -> list[str]:
         """Sentences on each stream that has just come back with another description."""

@@ -51,9 +51,7 @@ class LiveDecoder:
         self.unfit = decoder.trained_on.simulated and not simulated
         """It was trained on simulated data, and is given a person's."""
         self._chain, self._gate = decoder.chain(), Gate()
-        self._no_decisions = Decisions(
-            np.empty(0), np.empty((len(decoder.classes), 0)), np.empty(0, int)
-        )
+        self._no_decisions = Decisions.none(len(decoder.classes))
         self.pace, self._drift = Pace(), DriftWatch(decoder)
         self._interlock = Interlock(
             decoder.channels, decoder.rate_hz, decoder.settle_s, self._max_delay_s

@@ -51,6 +51,6 @@ def bridged(values: Signal, rate_hz: float) -> Signal:
 
 def short_losses(values: Signal, rate_hz: float) -> tuple[int, Mask]:
     """How many losses are bridged from start to end, and all the samples that are bridged."""
-    whole = np.isfinite(values).all(axis=0)
+    whole = np.asarray(np.isfinite(values).all(axis=0))
     filled = ~whole & np.isfinite(bridged(values, rate_hz)).all(axis=0)
     return int(np.sum(filled[:-1] & whole[1:])), filled

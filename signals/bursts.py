@@ -51,6 +51,8 @@ class BurstDetector:
         self._threshold = settings.threshold or max(_FIRST_THRESHOLD, self._least)
         self._gaps = GapSplitter(rate_hz)
         self._ended: deque[Burst] = deque(maxlen=_RECALLED)
+        self._judged_as: bool | None = None
+        """`stimulated` when the threshold was last set; None once another burst has ended."""
         self._restart()
 
     def push(self, chunk: Signal, times: Times) -> Activity:
@@ -95,6 +97,7 @@ class BurstDetector:
             self._is_moving = burst.end is None
             if not self._is_moving:
                 self._ended.append(burst)
+                self._judged_as = None
         bursts[:] = bursts[-1:] if self._is_moving else []
 
     def _follow(self, frames: Amplitudes) -> list[tuple[Times, Signal, Signal]]:
@@ -105,7 +108,8 @@ class BurstDetector:
             if self._step % every == 0:
                 rest = resting(self._history, self._steps(LEAST_REST_S))
                 self._tracker.set_rest(np.maximum(rest, self._floor))
-                if self._is_automatic and self._ended:
+                if self._is_automatic and self._ended and self._judged_as is not self.stimulated:
+                    self._judged_as = self.stimulated
                     margin = usual_margin(self._ended, self.stimulated)
                     self._threshold = threshold_for(margin, self._least)
             part = Levels(levels.envelope[:, start:stop], levels.credible[:, start:stop])

@@ -32,6 +32,7 @@ class Muscles:
         self._streams: dict[Hashable, tuple[list[int], Detector]] = {}
         self._dead: dict[Hashable, DeadEmg] = {}
         self.blanks: list[Blank] = []
+        self._joined: tuple[object, list[Movement]] = None, []
 
     @property
     def names(self) -> list[str]:
@@ -86,7 +87,11 @@ class Muscles:
 
     def movements(self) -> list[Movement]:
         """With those that a stimulus may have evoked: see `stimuli.parted`."""
-        return joined_movements(m for _, each in self._streams.values() for m in each.movements)
+        found = [detector.movements for _, detector in self._streams.values()]
+        # Only a detector's last one can change. Joining all at every frame would slow a long run.
+        if (state := [(len(each), each[-1:]) for each in found]) != self._joined[0]:
+            self._joined = state, joined_movements(m for each in found for m in each)
+        return list(self._joined[1])
 
 
 def joined_movements(bursts: Iterable[Movement]) -> list[Movement]:

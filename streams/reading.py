@@ -71,14 +71,15 @@ class Reading:
 
         A long loss stays a gap in the times.
         """
-        chunk = np.ascontiguousarray(values * self._scales)
+        chunk = np.array(values, np.float64, order="C")
+        chunk *= self._scales
         if len(times) == 0:
             return chunk, times
         if self._pairs:
             chunk[self._pairs] = in_microvolts(values, self.header.channels, self._pairs)
         lost, rate_hz = self.losses.push(values, times), self.header.rate_hz
         previous, self._previous = self._previous, float(times[-1])
-        if not lost.any():
+        if not np.count_nonzero(lost):
             return chunk, times
         lost[np.diff(times, prepend=previous) > 1 / rate_hz + 2 * gap_limit_s(rate_hz)] = 0
         places = np.arange(len(times)) + np.cumsum(lost)

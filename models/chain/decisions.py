@@ -99,6 +99,10 @@ class Decisions:
     """(classes, decisions), rest first; NaN while decisions are held."""
     fired: Indices
 
+    @classmethod
+    def none(cls, classes: int) -> "Decisions":
+        return cls(np.empty(0), np.empty((classes, 0)), np.empty(0, np.intp))
+
     def triggers(self, classes: Sequence[str]) -> list[Event]:
         """Each with the likeliest of the decoder's `classes`."""
         if not len(self.fired):
@@ -113,6 +117,7 @@ class Chain:
         self._readout = readout
         self._trigger = Trigger(rule)
         self._only_kind: int | None = None
+        self._none = Decisions.none(1 + readout.setup.kinds)
 
     def adjust(self, rule: TriggerRule, only_kind: int | None) -> None:
         """From the next decision on. `only_kind` is the one class of movement that can come."""
@@ -125,6 +130,8 @@ class Chain:
     def push(self, chunk: Signal, times: Times) -> Decisions:
         """Take the decoder's channels, in its order and in µV."""
         features = self._features.push(chunk, times)
+        if not len(features.times):
+            return self._none
         probabilities = self._readout.probabilities(features)
         if self._only_kind is not None:
             probabilities = given_only(

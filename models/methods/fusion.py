@@ -1,6 +1,7 @@
 """`fusion`: the slow potential and the fading of the rhythms, each weighed by how well it does."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 import scipy
@@ -126,18 +127,21 @@ def _filters(arrays: Arrays) -> list[tuple[Floats, Floats]]:
 
 def _background(sources: Floats, recent: Floats, courses: Floats) -> Floats:
     """The recent power of all sources but the potential's own. Blinks and jolts raise it."""
-    return np.sum((sources[1:] @ courses @ recent) ** 2, axis=(1, 2))
+    return ((sources[1:] @ courses @ recent) ** 2).sum(axis=(1, 2))
 
 
 def _signs(setup: Setup, X: Floats) -> Floats:
     """(decisions, 2): the potential and the rhythms, in standard deviations of rest."""
     arrays = setup.arrays
     courses, powers = courses_and_powers(setup, X - arrays["centre"])
-    slow = np.max([np.sum(own @ courses * course, axis=1) for own, course in _filters(arrays)], 0)
+    kinds = ((own @ courses * course).sum(axis=1) for own, course in _filters(arrays))
+    slow = reduce(np.maximum, kinds)
     if setup.settings["gate"] == "on":
         background = _background(arrays["sources"], arrays["recent"], courses)
         slow /= np.maximum(background / _GATE_OPEN, 1)
-    return np.column_stack([slow, np.sum(powers * arrays["rhythms"], axis=1)])
+    signs = np.empty((len(X), 2))
+    signs[:, 0], signs[:, 1] = slow, (powers * arrays["rhythms"]).sum(axis=1)
+    return signs
 
 
 def _tune(setup: Setup, examples: Examples) -> Arrays:
@@ -168,8 +172,8 @@ def _shares(setup: Setup, examples: Examples) -> Arrays:
 
 
 def _evidence(setup: Setup, X: Floats) -> Floats:
-    when = np.sum(_signs(setup, X) * setup.arrays["shares"], axis=1, keepdims=True)
-    return when if setup.kinds == 1 else np.hstack([when, fusion_kinds.scores(setup, X)])
+    when = (_signs(setup, X) * setup.arrays["shares"]).sum(axis=1, keepdims=True)
+    return when if setup.kinds == 1 else np.concatenate([when, fusion_kinds.scores(setup, X)], 1)
 
 
 def _weights(setup: Setup, X: Floats) -> Floats:

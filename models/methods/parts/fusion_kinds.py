@@ -64,7 +64,7 @@ def tune(setup: Setup, cases: Cases, rest: tuple[Floats, Noise] | None = None) -
 
 
 def scores(setup: Setup, X: Floats) -> Floats:
-    return np.sum(setup.arrays["kind_shares"][:, None, None] * _signs(setup, X), axis=0)
+    return (setup.arrays["kind_shares"][:, None, None] * _signs(setup, X)).sum(axis=0)
 
 
 def _signs(setup: Setup, X: Floats) -> Floats:
