@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from amplifier_samples import write_brainvision, write_edf
 
+from premotor.app import api
 from premotor.app.cli import main
 from premotor.paradigms.protocol import load_protocol, save_protocol
 
@@ -132,6 +133,18 @@ def test_a_simulated_run_is_marked_as_such_and_hides_its_truth(premotor):
     assert premotor("onsets copy --json") == onsets
 
 
+def test_another_person_has_other_eeg_and_an_artifact_grows_with_its_size(premotor):
+    def eeg(folder, flags=""):
+        premotor(f"simulate short.toml --out {folder} --seed 3 {flags}")
+        return api.read_run(folder).eeg
+
+    plain = eeg("plain")
+    once, twice = (np.abs(eeg(f"x{n}", f"--artifact sway={n}") - plain).max() for n in (1, 2))
+    assert once > 20
+    assert twice == pytest.approx(2 * once, rel=0.01)
+    assert np.std(eeg("other", "--person 5")[:, :5000] - plain[:, :5000], axis=1).min() > 0.1
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -151,6 +164,8 @@ def test_a_simulated_run_is_marked_as_such_and_hides_its_truth(premotor):
         ("simulate bad.xdf --out new", "not valid TOML"),
         ("simulate reach", "--out SESSION or --live"),
         ("simulate reach --out new --effect -1", "--effect"),
+        ("simulate reach --out new --artifact sneeze", 'no artifact "sneeze"'),
+        ("simulate reach --out new --artifact jaw=big", "--artifact"),
         ("simulate reach --out real", "holds real data"),
         *[
             (line, "LONG")
