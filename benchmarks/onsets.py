@@ -20,6 +20,7 @@ import scipy
 from premotor.signals.bursts import BurstDetector
 from premotor.signals.onset_settings import OnsetSettings
 from premotor.signals.onsets import OnsetDetector
+from premotor.signals.sensor_onsets import motion_onsets
 from premotor.signals.stored_bursts import StoredBursts
 
 DATA = Path(os.environ.get("PREMOTOR_TEST_DATA", "../shared/data"))
@@ -41,11 +42,12 @@ class Case:
     movement_s: float | None = None
 
 
-def knee(person: str) -> Case:
+def knee(person: str, columns: slice = slice(4)) -> Case:
     """The reference is when the knee has covered a tenth of its way, so the EMG comes earlier."""
     name = f"{person}sen.txt"
     rows = map(str.split, (DATA / "knee" / name).read_text(errors="replace").splitlines())
-    emg = np.array([row[:4] for row in rows if len(row) >= 4 and row[0][-1].isdigit()], float)
+    whole = (row for row in rows if len(row) >= columns.stop and row[0][-1].isdigit())
+    emg = np.array([row[columns] for row in whole], float)
     listed = map(str.split, (DATA / "knee/reference-starts.tsv").read_text().splitlines())
     starts = np.array([float(start) for file, start in listed if file == name])
     return Case(1000 * emg.T, 1000.0, starts, (-1.2, 0.5))
@@ -157,6 +159,10 @@ def suites(seed: int) -> dict[str, Callable[[], list[Case]]]:
 
 
 def onsets_by(detector: str, case: Case) -> np.ndarray:
+    times = np.arange(case.emg.shape[1]) / case.rate_hz
+    if detector == "motion":
+        found = motion_onsets(case.emg, times, case.rate_hz, [False], return_s=3.0)
+        return np.array([movement.onset for movement in found])
     names = [str(row) for row in range(len(case.emg))]
     settings = OnsetSettings(movement_s=case.movement_s)
     finder = {
@@ -164,7 +170,7 @@ def onsets_by(detector: str, case: Case) -> np.ndarray:
         "live": lambda: BurstDetector(names, case.rate_hz, settings=settings),
         "stored": lambda: StoredBursts(names, case.rate_hz, settings=settings),
     }[detector]()
-    finder.push(case.emg, np.arange(case.emg.shape[1]) / case.rate_hz)
+    finder.push(case.emg, times)
     finder.finish()
     return np.array([movement.onset for movement in finder.movements])
 
@@ -196,3 +202,6 @@ if __name__ == "__main__":
         if arguments.only in name:
             cases = make()
             print(name, *(scored(detector, cases) for detector in detectors), sep=" | ", flush=True)
+    if arguments.only in "knee angle":
+        angles = [knee(person, slice(4, 5)) for people in KNEES.values() for person in people]
+        print("knee angle, by `motion`", scored("motion", angles), sep=" | ")

@@ -63,11 +63,13 @@ def motion_onsets(
     """From when the sensor starts to move until it is still, wherever it is and however it lies.
 
     A gyroscope gives a speed. An angle, a position or an accelerometer's tilt gives a pose. A
-    return to the pose from before, begun within `return_s`, is part of the same movement.
+    return to the pose from before, begun within `return_s`, is part of the same movement. One that
+    is under way at the first sample, or at the first after a gap, has no onset.
     """
     values, speed = finite(values), np.zeros(values.shape)
     rows = np.array(is_speed, bool)
-    for part in stretches(after_gap(times, rate_hz)):
+    parts = list(stretches(after_gap(times, rate_hz)))
+    for part in parts:
         if part.stop - part.start > rate_hz:
             smooth = ZeroPhase(band(None, min(_MOTION_HZ, rate_hz / 4), rate_hz)).push(
                 values[:, part]
@@ -86,7 +88,8 @@ def motion_onsets(
         if effort[a : b + 1].max() > max(_PEAK * peak, _NOISE_PEAK):
             found.append(Movement(float(times[a]), float(times[b])))
     lasting = [m for m in merged(found, _LULL_S) if m.end - m.onset >= _SHORTEST_S]
-    return _with_returns(lasting, speed, times, return_s)
+    unseen = {float(times[part.start]) for part in parts}
+    return [m for m in _with_returns(lasting, speed, times, return_s) if m.onset not in unseen]
 
 
 def _with_returns(

@@ -51,6 +51,12 @@ def test_an_inertial_sensor_gives_each_movement_with_its_return(rows):
     assert spans(found, 0.1) == [5, 5.8, 15, 15.5, 18, 18.5]
 
 
+@pytest.mark.parametrize("kept", [TIMES > 5.2, (TIMES < 3) | (TIMES > 5.2)])
+def test_a_movement_whose_start_was_not_recorded_has_no_onset(kept):
+    found = motion_onsets(foot()[:3, kept], TIMES[kept], 100.0, [False] * 3, return_s=3.0)
+    assert spans(found, 0.1) == [15, 18.5]
+
+
 @pytest.mark.parametrize("values", [NOISE, 0 * NOISE, np.nan * NOISE, NOISE + 99 * (TIMES > 12)])
 def test_a_still_sensor_has_no_movements_nor_has_a_step_across_a_gap(values):
     kept = (TIMES < 10) | (TIMES > 14)
