@@ -21,7 +21,7 @@ from .judging.scoring import Criterion, Score, Verdict
 from .judging.source.examination import examine, measured
 from .methods import find_method
 from .methods.method import Method
-from .options import Material, Options, checked
+from .options import CUE_WINDOW_S, Material, Options, checked
 from .runs import LabelledRun
 from .stored.decoder import Array, Decoder
 from .stored.provenance import provenance, signature_of
@@ -33,6 +33,7 @@ from .training.task import Task
 
 _TRAINING_SHARE = 0.9
 """Of the progress bar."""
+_WAITING_AFTER_CUES = ("reach", "center-out")
 
 
 def calibrate(
@@ -47,6 +48,7 @@ def calibrate(
     A comparison never changes which decoder this is. Its rows are in `others`.
     """
     material = checked(runs, options)
+    _check_window(material)
     methods, done, rows = material.methods(), [], []
     for index, method in enumerate(methods):
 
@@ -71,6 +73,18 @@ def calibrate(
         others=tuple(done[1:]),
         recommendation=_recommendation(rows),
     )
+
+
+def _check_window(material: Material) -> None:
+    start, stop = CUE_WINDOW_S
+    for run in material.runs if material.window_s == CUE_WINDOW_S else ():
+        if run.cued and not run.rests and run.paradigm in _WAITING_AFTER_CUES:
+            raise InputError(
+                f"Run {run.number} is self-paced: in {run.paradigm} the participant waits after "
+                f"each cue, so {start:g} to {stop:g} s after it holds the response to the screen "
+                "and not the attempt. Take the onsets from the EMG, the cursor or a sensor, or set "
+                "the window after each cue (--window) to where the attempts are."
+            )
 
 
 def _calibrated(

@@ -49,6 +49,11 @@ def simulate_run(
     progress: Callable[[float], None],
 ) -> dict[int, Header]:
     """Write the run to a new XDF file, and return its streams by id."""
+    if protocol.kind.counted_from_emg and not participant.person.strength:
+        raise InputError(
+            f'"{protocol.name}" waits for each movement in the EMG, and this participant has none. '
+            "Simulate dorsiflexion-timed or sit-stand-timed."
+        )
     participant.instruct(protocol)
     devices = participant.devices
     headers = [device.header for device in devices]

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from premotor.paradigms.protocol import load_protocol
 from premotor.signals.errors import InputError
 from premotor.simulation.participant import Participant
 from premotor.simulation.person import Person
+from premotor.simulation.stored_run import add_simulated_run
 from premotor.simulation.traits import with_traits
 
 RATE_HZ = 1200
@@ -97,3 +99,9 @@ def test_a_pulse_leaves_an_artifact_and_a_twitch_only_in_the_stimulated(healthy)
 def test_an_unknown_trait_is_refused_with_the_known_ones():
     with pytest.raises(InputError, match=r'no trait "limp".*weak-emg'):
         patient("limp")
+
+
+def test_without_emg_a_self_paced_protocol_is_refused_at_once(tmp_path):
+    person = with_traits(Person(), ["no-emg"])
+    with pytest.raises(InputError, match="Simulate dorsiflexion-timed"):
+        add_simulated_run(tmp_path / "s", load_protocol("dorsiflexion"), person=person)

@@ -15,8 +15,11 @@ from stored_sessions import (
     quietly,
     write_session,
 )
+from synthetic_runs import make_run
 
 from premotor.app.cli import main
+from premotor.models.calibration import calibrate
+from premotor.models.options import Options
 from premotor.models.stored.decoder import load_decoder, save_decoder
 from premotor.paradigms.protocol import load_protocol
 from premotor.paradigms.trials import Trial, assign
@@ -146,6 +149,14 @@ def test_the_browser_finds_the_movements_that_calibration_does(protocol, tmp_pat
     cues = find_movements(session, 1, session.load(1), Source("markers"))
     assert "told to wait after each cue" in cues.notes[0]
     assert [m.label for m in cues.set_aside].count("rejected") == 1
+
+
+def test_the_usual_window_is_refused_where_the_participant_waits_after_the_cue():
+    waited = replace(make_run(), cued=True, paradigm="reach")
+    with pytest.raises(InputError, match=r"self-paced.*0\.5 to 2\.5 s.*--window"):
+        calibrate([waited], Options("slow-lda"), "s", "P01")
+    later = calibrate([waited], Options("slow-lda", window_s=(3.0, 4.0)), "s", "P01")
+    assert later.decoder.window_s == (3.0, 4.0)
 
 
 def test_a_live_decoders_log_is_among_the_notes_and_not_the_triggers(tmp_path):
