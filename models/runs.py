@@ -183,6 +183,7 @@ def channel_rows(needed: Sequence[str], available: Sequence[str], source: str) -
     if missing := [name for name, row in zip(needed, rows, strict=True) if row is None]:
         raise InputError(
             f"This decoder needs {listed(needed, most=10)}, but {source} has no {listed(missing)}. "
-            "Rename the channel (live in Set up, stored with Mend), or calibrate again without it."
+            "Choose the cap or rename the channel (live in Set up or with --cap and --rename, "
+            "stored with Mend), or calibrate again without it."
         )
     return [row for row in rows if row is not None]

@@ -82,6 +82,8 @@ def _facts(looked: Looked) -> dict[str, Any]:
             "losses": spans(stream.losses),
             "samples": stream.samples,
             "simulated": stream.header.simulated,
+            "reference": stream.header.reference or None,
+            "mains_hz": stream.header.mains_hz,
             "channels": [
                 {"name": channel.name, "type": channel.role.value, "unit": channel.unit or None}
                 | (
@@ -102,7 +104,7 @@ def _lines(title: str, looked: Looked) -> list[str]:
     lines = [f"{title}: {clock(looked.duration_s)}"]
     for stream in looked.contents.streams.values():
         lines += _stream_lines(stream)
-    if kinds := Counter(re.sub(r"/\d+\b", "", event.label) for event in looked.events):
+    if kinds := Counter(re.sub(r"/[\d.]+(?=/|$)", "", event.label) for event in looked.events):
         lines.append(f"  Markers: {listed(f'{kind} ({n})' for kind, n in kinds.most_common())}")
     return lines
 
@@ -113,7 +115,12 @@ def _stream_lines(stream: StreamEntry) -> list[str]:
         f"  {header.name} ({header.type or 'no type'}, {rate(header.rate_hz)}, "
         f"{counted(stream.samples, 'sample')})"
     ]
+    captions = [
+        c.name if c.minus is None else f"{c.name} (less {header.channels[c.minus].name})"
+        for c in header.channels
+    ]
     for role in () if header.is_markers else Role:
-        if names := [header.channels[row].name for row in rows_with(role, header.channels)]:
+        if names := [captions[row] for row in rows_with(role, header.channels)]:
             lines.append(f"    {role.caption}: {listed(names, most=12)}")
-    return lines
+    lines += [f"    Reference: {header.reference}"] * bool(header.reference)
+    return lines + ([f"    Mains: {rate(header.mains_hz)}"] if header.mains_hz else [])

@@ -14,6 +14,7 @@ from ...paradigms.protocol import Protocol, load_protocol
 from ...paradigms.published import PROBABILITIES, TRIGGERS
 from ...paradigms.screen.display import ScreenOptions
 from ...paradigms.senses import CursorChannels, default_cursor
+from ...sessions.choices import Choices
 from ...sessions.session import check_participant_code
 from ...signals.channels import VOLTAGE_ROLES, Role
 from ...signals.errors import InputError, counted, listed
@@ -128,7 +129,8 @@ def _sources(arguments: Namespace) -> list[Source]:
         if source != described(source):
             say(f'Using what Set up stored for "{source.header.name}".')
         elif known := connector_of(source):
-            say(f'"{source.header.name}" is from a {known.title}. {known.advice}'.strip())
+            advice = "" if arguments.setup or choices != Choices() else known.advice
+            say(f'"{source.header.name}" is from a {known.title}. {advice}'.strip())
     if arguments.out and (caution := disk_caution(arguments.out, [s.header for s in sources])):
         say(f"Warning: {caution}")
     if arguments.setup:
