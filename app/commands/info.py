@@ -82,8 +82,6 @@ def _facts(looked: Looked) -> dict[str, Any]:
             "losses": spans(stream.losses),
             "samples": stream.samples,
             "simulated": stream.header.simulated,
-            "reference": stream.header.reference or None,
-            "mains_hz": stream.header.mains_hz,
             "channels": [
                 {"name": channel.name, "type": channel.role.value, "unit": channel.unit or None}
                 | (
