@@ -1,16 +1,14 @@
 """Protocol files: a paradigm with its counts, timings and texts, as TOML."""
 
-import re
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import msgspec
-import tomli_w
 
 from ..assets import FOLDER
-from ..sessions.documents import check_version, explained, read_text, replace_file
+from ..sessions.documents import explained
+from ..sessions.toml_files import convert, read_toml, write_new_toml
 from ..signals.errors import InputError, listed
 from .baseline import Baseline
 from .center_out import CenterOut
@@ -74,15 +72,7 @@ def load_protocol(name_or_file: str | Path) -> Protocol:
             raise InputError(
                 f'"{name_or_file}" is neither a protocol file nor one of {listed(PARADIGMS)}.'
             )
-    text = read_text(path, "protocol")
-    try:
-        content = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        line = re.search(r"at line (\d+)", str(error))
-        quoted = " in `{:.80}`".format(text.split("\n")[int(line[1]) - 1].strip()) if line else ""
-        raise InputError(f'The protocol "{path}" is not valid TOML: {error}{quoted}.') from error
-    check_version(content.get("version"), FORMAT_VERSION, "protocol", path)
-    return parse_protocol(content, str(path))
+    return parse_protocol(read_toml(path, "protocol", FORMAT_VERSION), str(path))
 
 
 def parse_protocol(content: dict[str, Any], source: str) -> Protocol:
@@ -100,42 +90,8 @@ def parse_protocol(content: dict[str, Any], source: str) -> Protocol:
 
 
 def save_protocol(protocol: Protocol, path: Path) -> None:
-    with explained(f'write "{path}"'):
-        if path.exists():
-            raise InputError(f'"{path}" exists already. Give the protocol another name.')
-    replace_file(path, tomli_w.dumps(protocol.content(), multiline_strings=True).encode())
+    write_new_toml(path, "protocol", protocol.content())
 
 
 def _convert(table: dict[str, Any], schema: type[Any], source: str) -> Any:
-    try:
-        return msgspec.convert(table, schema)
-    except msgspec.ValidationError as error:
-        raise InputError(f'In the protocol "{source}", {_plain(str(error), table)}.') from error
-
-
-def _plain(error: str, table: dict[str, Any]) -> str:
-    """msgspec's complaint, led by the name of the value."""
-    if found := re.fullmatch(r"Object missing required field (`.*`)", error):
-        return f"{found[1]} is missing"
-    if found := re.fullmatch(r"Object contains unknown field (`.*`)", error):
-        return f"{found[1]} is not a known setting; check its spelling"
-    if not (found := re.fullmatch(r"(.*) - at `\$\.(\w+)`", error)):
-        return error
-    expected = re.sub(r"^Expected |, got `.*`$", "", found[1])
-    for term, words in {
-        "`int`": "a whole number",
-        "`float`": "a number",
-        "`str`": "a text in quotes",
-        "`object`": "a table",
-        ">=": "of at least",
-        "<=": "of at most",
-        ">": "above",
-        "of length of": "with a length of",
-    }.items():
-        expected = expected.replace(term, words)
-    value = f"`{found[2]}` is {table[found[2]]!r:.60}"
-    return (
-        f"{value}, which is not allowed"
-        if "enum" in expected
-        else f"{value}, but must be {expected}"
-    )
+    return convert(table, schema, f'the protocol "{source}"')
