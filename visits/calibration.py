@@ -27,6 +27,8 @@ class Request:
     unticked: tuple[BadTrial, ...] = ()
     drop_bad: bool = False
     """Also leave out the channels and trials that look bad."""
+    drop_bad_channels: bool = False
+    """Only the channels, as the wizard does unless told otherwise."""
     threshold: float | None = None
     """In place of the one that training sets."""
     variants: bool = False
@@ -44,8 +46,8 @@ def calibrate_session(
         session, request.numbers, request.source, options.excluded_channels
     )
     runs = screening.without_trials(runs, request.unticked)
-    if request.drop_bad:
-        runs, options, dropped = _without_bad(runs, options)
+    if request.drop_bad or request.drop_bad_channels:
+        runs, options, dropped = _without_bad(runs, options, request.drop_bad)
         warnings += dropped
     evaluation = calibrate(runs, options, session.name, session.manifest.participant, progress)
     if request.threshold is not None:
@@ -79,11 +81,11 @@ def check_replaceable(file: Path, forced: bool, way_to_force: str) -> None:
 
 
 def _without_bad(
-    runs: list[LabelledRun], options: Options
+    runs: list[LabelledRun], options: Options, also_trials: bool
 ) -> tuple[list[LabelledRun], Options, list[str]]:
     channels = screening.bad_channels(runs)
     excluded = (*options.excluded_channels, *(channel.name for channel in channels))
-    trials = screening.bad_trials(runs, excluded)
+    trials = screening.bad_trials(runs, excluded) if also_trials else []
     sentences = [f"{channel.name} was left out: {channel.reason}." for channel in channels] + [
         f"Run {t.run}: the movement at {t.onset:.1f} s was left out: {t.reason}." for t in trials
     ]
