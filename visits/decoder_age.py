@@ -21,7 +21,7 @@ def out_of_date(decoder: Decoder, path: Path, at_hand: Session | None = None) ->
         sessions += map(Session, around)
     session = next((s for s in (*sessions, at_hand) if s and trained_in(decoder, s)), None)
     # A session that was renamed takes its decoders along.
-    session = session or next((s for s in sessions if _has_its_runs(decoder, s)), None)
+    session = session or next((s for s in sessions if has_its_runs(decoder, s)), None)
     if session is None:
         return None
     changed = []
@@ -40,10 +40,10 @@ def out_of_date(decoder: Decoder, path: Path, at_hand: Session | None = None) ->
 
 def trained_in(decoder: Decoder, session: Session) -> bool:
     named = decoder.trained_on.session == session.name
-    return named and _has_its_runs(decoder, session)
+    return named and has_its_runs(decoder, session)
 
 
-def _has_its_runs(decoder: Decoder, session: Session) -> bool:
+def has_its_runs(decoder: Decoder, session: Session) -> bool:
     trained = decoder.trained_on
     if trained.participant != session.manifest.participant:
         return False

@@ -39,15 +39,20 @@ def as_pdf(report: Report) -> bytes:
         canvas.drawString(_MARGIN + 6, 24, report.footer)
         canvas.drawRightString(A4[0] - _MARGIN - 6, 24, f"Page {document.page}")
 
-    story: list[Any] = []
-    for part in report.parts:
-        story += [*map(_flowable, part), platypus.PageBreak()]
+    # The first page may be handed on alone, so it shrinks rather than run over.
+    first, *others = report.parts
+    summary = [flowable for block in first for flowable in _flowables(block)]
+    story: list[Any] = [platypus.KeepInFrame(0, 0, summary, mode="shrink")]
+    for part in others:
+        story.append(platypus.PageBreak())
+        for flowables in map(_flowables, part):
+            story += [platypus.KeepTogether(flowables)] if len(flowables) > 1 else flowables
     content = io.BytesIO()
     margins: Any = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}
     document = platypus.SimpleDocTemplate(
         content, pagesize=A4, title=report.title, author="", creator="Premotor", **margins
     )
-    document.build(story[:-1], onFirstPage=footer, onLaterPages=footer)
+    document.build(story, onFirstPage=footer, onLaterPages=footer)
     return content.getvalue()
 
 
@@ -56,7 +61,7 @@ def _paragraph(text: str, kind: str) -> platypus.Paragraph:
     banner |= {"spaceBefore": 10, "spaceAfter": 12, "leftIndent": 5, "rightIndent": 5}
     styles = {
         "title": _style(19, font=_BOLD),
-        "heading": _style(12.5, font=_BOLD, spaceBefore=16),
+        "heading": _style(12.5, font=_BOLD, spaceBefore=12, keepWithNext=1),
         "body": _style(9.5),
         "cell": _style(9),
         "hint": _style(8.5, LIGHT.muted),
@@ -66,14 +71,12 @@ def _paragraph(text: str, kind: str) -> platypus.Paragraph:
     return platypus.Paragraph(escape(text, quote=False), style)
 
 
-def _flowable(block: Block) -> Any:
+def _flowables(block: Block) -> list[Any]:
     if isinstance(block, Image):
         picture = platypus.Image(
             io.BytesIO(block.png), _WIDTH, _WIDTH * block.size_in[1] / block.size_in[0]
         )
-        return platypus.KeepTogether(
-            [picture, _paragraph(block.note, "hint"), platypus.Spacer(0, 14)]
-        )
+        return [picture, _paragraph(block.note, "hint"), platypus.Spacer(0, 14 * bool(block.note))]
     if isinstance(block, Grid):
         head = [[_paragraph(cell, "hint") for cell in block.headings]] if block.headings else []
         rows = [[_paragraph(cell, "cell") for cell in row] for row in block.rows]
@@ -84,7 +87,8 @@ def _flowable(block: Block) -> Any:
             ("LEFTPADDING", *every, 0),
             ("VALIGN", *every, "TOP"),
         ]
-        return platypus.Table(
+        table = platypus.Table(
             head + rows, widths, style=lines, repeatRows=len(head), splitInRow=1, spaceAfter=8
         )
-    return _paragraph(block.text, block.kind)
+        return [table]
+    return [_paragraph(block.text, block.kind)]

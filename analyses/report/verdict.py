@@ -1,5 +1,6 @@
 """The decoder that a report judges."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,9 +10,12 @@ from ...models.evaluation import evaluate
 from ...models.judging.scoring import Score
 from ...models.options import Options
 from ...models.stored.decoder import Decoder, load_decoder
+from ...sessions.session import Session
 from ...signals.errors import InputError, counted, listed
 from ...visits import earlier_decoders
 from ...visits.decoder_age import out_of_date, trained_in
+from ...visits.guided.looking import looks_note
+from ...visits.guided.visit import load_visit
 from ..decoding import chosen_runs
 from ..selection import Selection
 
@@ -77,11 +81,25 @@ def _stored(selection: Selection, decoder: Decoder, path: Path) -> Judged:
         f"The decoder is {made} on {counted(len(seen), 'run')} of this session. Each movement was "
         "tested by a decoder that was trained without it."
     )
+    origin = " ".join(filter(None, [origin, _history(decoder, path, session)]))
     # It may also have been trained on another detector's onsets, which corrects nothing.
     other = "The decoder was trained on other onsets than those of this report's figures."
     warnings = (other,) * (moved and not outdated)
     warnings += (earlier_decoders.origin(decoder),) * bool(decoder.recentred)
     return Judged(decoder.method, decoder.score, origin, method, warnings, outdated)
+
+
+def _history(decoder: Decoder, path: Path, session: Session) -> str:
+    """What it learned before this session, and how often a guided visit looked at its score."""
+    sentences = []
+    if decoder.trained_earlier:
+        sentences.append(
+            f"It also learned from {counted(len(decoder.trained_earlier), 'earlier visit')}."
+        )
+    with suppress(InputError):
+        if (visit := load_visit(session)) and visit.decoder == path.name:
+            sentences.append(looks_note(len(visit.looks), visit.looks_allowed))
+    return " ".join(sentences)
 
 
 def _quick(selection: Selection) -> Judged:

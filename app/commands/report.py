@@ -21,14 +21,13 @@ def declare(add: Add) -> None:
         help="judge this one (default: the session's newest)",
     )
     add("--decoding", action="store_true", help="add decoding by region, band and ASR; slow")
+    add("--comment", metavar="TEXT", help="for page one (default: the one typed in the window)")
 
 
 def run(arguments: Namespace) -> Result:
-
     channels = tuple(arguments.channels) or None
-    written = write_report(
-        arguments.session, arguments.out, Steps(), channels, arguments.decoder, arguments.decoding
-    )
+    choices = channels, arguments.decoder, arguments.decoding, arguments.comment
+    written = write_report(arguments.session, arguments.out, Steps(), *choices)
     figures = counted(len(written.facts["figures"]), "figure")
     lines = [f'The report is "{written.path}", with {figures}.']
     lines += [plain_words.SIMULATED] * written.facts["simulated"]
