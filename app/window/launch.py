@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QApplication
 
 from ...sessions.fault_log import log_fault
 from ...signals.errors import InputError
+from ...widgets.notices import Message, Tone
 from ..settings import Settings, load_settings
 from ..stop_signals import STOP_SIGNALS
 from .main_window import MainWindow
@@ -65,6 +66,6 @@ def report_faults_in(window: MainWindow) -> None:
             window.notices.tell(str(error), alarm=True)
         elif repr(error) not in seen:
             seen.add(repr(error))
-            window.notices.tell(f"{log_fault(error)} Any recording goes on.", alarm=True)
+            window.notices.post(Message(f"{log_fault(error)} Any recording goes on.", Tone.ALARM))
 
     sys.excepthook = report

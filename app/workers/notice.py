@@ -7,3 +7,5 @@ from dataclasses import dataclass
 class Notice:
     text: str
     alarm: bool = False
+    about: str = ""
+    """A later notice about the same thing takes its place."""

@@ -12,6 +12,8 @@ from .notice import Notice
 from .process import Worker
 from .recorder import NotMoved, Saved, Started, record
 
+_DISK = "the disk"
+
 
 class RecorderControl(Worker):
     def __init__(
@@ -68,9 +70,12 @@ class RecorderControl(Worker):
     def _on_silence(self, status: RecorderStatus, watched: set[str]) -> list[Notice]:
         before, self._silent = self._silent, {s.name for s in status.streams if s.silent}
         return [
-            Notice(f'"{name}" has stopped sending. Premotor keeps looking for it.', alarm=True)
+            Notice(f'"{name}" has stopped sending. Premotor keeps looking for it.', True, name)
             for name in (self._silent - before) & watched
-        ] + [Notice(f'"{name}" is sending again.') for name in (before - self._silent) & watched]
+        ] + [
+            Notice(f'"{name}" is sending again.', about=name)
+            for name in (before - self._silent) & watched
+        ]
 
 
 def _news(before: StreamCount, stream: StreamCount) -> list[Notice]:
@@ -89,11 +94,11 @@ def _on_disk(before: RecorderStatus, status: RecorderStatus) -> list[Notice]:
             f"The recording cannot be written ({status.disk_fault}). Samples are held in "
             "memory: make room, or go on in another folder."
         )
-        notices.append(Notice(text, alarm=True))
+        notices.append(Notice(text, alarm=True, about=_DISK))
     if status.dropped_samples and not before.dropped_samples:
         text = "The memory for held samples is full. The oldest are being lost."
         notices.append(Notice(text, alarm=True))
     if before.disk_fault and not status.disk_fault:
         lost = f"{status.dropped_samples} samples were" if status.dropped_samples else "Nothing was"
-        notices.append(Notice(f"The recording is being written again. {lost} lost."))
+        notices.append(Notice(f"The recording is being written again. {lost} lost.", about=_DISK))
     return notices
