@@ -7,10 +7,12 @@ from ...widgets.controls import button, card, column, label, row
 
 _KEYS = {
     "Everywhere": {
-        "Ctrl+1 to Ctrl+5": "Go to a step",
+        "Ctrl+0 to Ctrl+5": "Go to a page",
+        "Ctrl+Enter": "The next step of a guided visit",
+        "Alt": "The menus, which show their own keys",
         "Ctrl+,": "Settings",
         "F": "Freeze the traces",
-        "F1": "This list",
+        "F1": "This list; with Shift, the manual",
         "Ctrl+Q": "Quit",
     },
     "Runs": {

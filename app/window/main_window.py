@@ -1,4 +1,4 @@
-"""The step bar, the page and the status strip."""
+"""The menus, the step bar, the page, the guide's bar and the status strip."""
 
 from pathlib import Path
 
@@ -22,20 +22,24 @@ from ...signals.errors import InputError, counted
 from ...widgets.controls import button, column, holder, label, row
 from ...widgets.feed import Feed
 from ...widgets.live_panel import LivePanel
-from ...widgets.notices import Notices
+from ...widgets.notices import Message, Notices, Tone
 from ...widgets.theme import apply_theme
+from ..workers.notice import Notice
 from .calibrate.page import CalibratePage
+from .comment_box import CommentBox
 from .decode.page import DecodePage
 from .job import Job
-from .keys_dialog import KeysDialog
 from .memory import recall, remember
+from .menus import Menus, Parts
 from .page import Page
 from .record.page import RecordPage
 from .record.protocol_card import ProtocolCard
 from .review.page import ReviewPage
-from .settings_dialog import SettingsDialog
 from .setup.page import SetupPage
-from .status_strip import StatusStrip
+from .status_strip import StatusStrip, session_name
+from .visit.bar import GuideBar
+from .visit.guide import Guide
+from .visit.page import VisitPage
 from .workspace import Workspace
 
 _STATUS_MS = 250
@@ -48,11 +52,14 @@ class MainWindow(QMainWindow):
         self.workspace = workspace
         self._theme: str | None = None
         self._feed: Feed | None = None
+        self._guided = ""
         self._apply_theme()
         self.setWindowIcon(QIcon(str(FOLDER / "icons" / "premotor.svg")))
         self.notices = Notices()
         workspace.told.connect(self.notices.tell)
-        workspace.moved_on.connect(self.notices.clear)
+        workspace.noticed.connect(self._pass_on)
+        workspace.moved_on.connect(self._outdate_notices)
+        workspace.switched.connect(self._clear_notices)
         self.elsewhere = button(
             "▲ The recording is not reaching the disk. Go on in another folder…", self._move, "stop"
         )
@@ -65,9 +72,12 @@ class MainWindow(QMainWindow):
         self.calibrate = CalibratePage(workspace)
         self.decode = DecodePage(workspace, self._protocol)
         self.review = ReviewPage(workspace)
+        self.guide = Guide(workspace, self.setup, self.record, self.decode)
+        self.visit = VisitPage(self.guide)
+        self.guide_bar = GuideBar(self.visit)
         self.status = StatusStrip(workspace)
         self.steps: dict[str, QPushButton] = {}
-        pages = self.setup, self.record, self.calibrate, self.decode, self.review
+        pages = self.visit, self.setup, self.record, self.calibrate, self.decode, self.review
         self._pages = {page.title: page for page in pages}
         self._stack = QStackedWidget()
         for page in self._pages.values():
@@ -75,8 +85,12 @@ class MainWindow(QMainWindow):
             page.go_to.connect(self.go_to)
         middle = column(self.elsewhere, self.notices, (self._stack, 1))
         middle.setContentsMargins(10, 10, 10, 10)
-        body = row(self._step_bar(), (middle, 1), spacing=0)
+        right = column((middle, 1), self.guide_bar, spacing=0)
+        body = row(self._step_bar(), (right, 1), spacing=0)
         self.setCentralWidget(holder(column((body, 1), self.status, spacing=0)))
+        worked = self.visit, self.setup, self.review, self.notices, list(self._pages)
+        self.menus = Menus(self, Parts(*worked, lambda: self.page, self.go_to, self.open_session))
+        self.setMenuBar(self.menus)
 
         self.setAcceptDrops(True)
         self.review.sessions.import_wanted.connect(self.setup.session.import_button.click)
@@ -85,14 +99,19 @@ class MainWindow(QMainWindow):
         self.decode.decoder_changed.connect(self._show_decoder)
         workspace.changed.connect(self._refresh)
         workspace.ticked.connect(self.live.refresh)
-        for keys, action in (("Esc", workspace.stop), ("Ctrl+Q", self.close)):
+        self.setup.session.chosen.connect(self.open_session)
+        for changed in (self.guide.changed, self.visit.choosing.changed):
+            changed.connect(self.guide_bar.refresh)
+        self.visit.choosing.code.returnPressed.connect(self.guide_bar.press)
+        for keys, action in (("Esc", workspace.stop), ("Ctrl+Return", self.guide_bar.press)):
             QShortcut(QKeySequence(keys), self).activated.connect(action)
         self._status_timer = QTimer(self)
         self._status_timer.timeout.connect(self.status.refresh)
         self._status_timer.timeout.connect(self._sound_disk_alarm)
+        self._status_timer.timeout.connect(self._guide_on)
         self._status_timer.start(_STATUS_MS)
-        self._offer_unfinished()
         self.go_to(self.setup.title)
+        self._offer_unfinished()
         workspace.changed.emit()
 
     @property
@@ -111,7 +130,25 @@ class MainWindow(QMainWindow):
             self._protocol.show()
         self._stack.setCurrentWidget(page)
         self.steps[title].setChecked(True)
+        self.notices.turn_to(title)
+        if page is self.decode and self.decode.decoder is None:
+            self.decode.chooser.use(None)
+        self.guide_bar.refresh()
         self._show_decoder()
+
+    def open_session(self, folder: Path) -> None:
+        """On the page where there is something to see or do. During a run it is only viewed."""
+        workspace = self.workspace
+        with workspace.reporting():
+            if workspace.run:
+                self.go_to(self.review.title)
+                self.review.sessions.open_folder(folder)
+                return
+            workspace.open_session(folder)
+            if self.guide.visit and self.guide.visit.step:
+                self.go_to(self.visit.title)
+            elif workspace.session and workspace.session.runs and not workspace.streams.chosen:
+                self.go_to(self.review.title)
 
     def closeEvent(self, a0: QCloseEvent | None) -> None:
         if self.workspace.run and a0:
@@ -153,17 +190,44 @@ class MainWindow(QMainWindow):
             return
         self._status_timer.stop()
         remember(geometry=self.saveGeometry().data(), traces=self.live.choices())
+        for box in self.findChildren(CommentBox):
+            box.save()
         for job in self.findChildren(Job):
             job.shut_down()
         self.workspace.close()
 
     def _offer_unfinished(self) -> None:
         if session := recall().unfinished_session():
-            self.notices.tell(
+            text = (
                 f"Premotor was not closed properly during the session of "
-                f"{session.manifest.participant} ({counted(len(session.runs), 'run')}, all kept).",
-                action=button("Continue it", lambda: self.workspace.open_session(session.folder)),
+                f"{session.manifest.participant} ({counted(len(session.runs), 'run')}, all kept)."
             )
+            action = button("Continue it", lambda: self._continue(session.folder))
+            self.notices.post(Message(text), action)
+
+    def _continue(self, folder: Path) -> None:
+        self.workspace.open_session(folder)
+        self.guide.resume()
+
+    def _pass_on(self, notice: Notice) -> None:
+        tone = Tone.ALARM if notice.alarm else Tone.NEWS
+        self.notices.post(Message(notice.text, tone, about=notice.about))
+
+    def _outdate_notices(self) -> None:
+        """Another page's warnings stay with it, and a run's alarms for as long as it goes on."""
+        here = (self.page.title,) if self.workspace.run else (self.page.title, None)
+        self.notices.clear(lambda message: message.place in here)
+
+    def _clear_notices(self) -> None:
+        session = self.workspace.session
+        self.notices.whose = session.manifest.participant if session else ""
+        self.notices.clear()
+
+    def _guide_on(self) -> None:
+        # In Review every correction would start the calibration anew.
+        if self.workspace.guided and self.page is not self.review:
+            self.guide.look_if_due()
+        self.guide_bar.refresh()
 
     def _sound_disk_alarm(self) -> None:
         run = self.workspace.run
@@ -181,30 +245,25 @@ class MainWindow(QMainWindow):
 
     def _step_bar(self) -> QFrame:
         group = QButtonGroup(self)
-        for number, (title, page) in enumerate(self._pages.items(), 1):
+        for number, (title, page) in enumerate(self._pages.items()):
             step = button(
-                f"{number}   {title}",
+                f"{number}   {title}" if number else title,
                 lambda to=title: self.go_to(to),
                 "step",
                 f"{page.purpose} (Ctrl+{number})",
             )
             step.setCheckable(True)
-            step.setShortcut(f"Ctrl+{number}")
             group.addButton(step)
             self.steps[title] = step
         self.settings_button = button(
-            "Settings…", lambda: SettingsDialog(self, self.workspace).open(), "step", "Ctrl+,"
+            "Settings…", lambda: self.menus.entries["Settings"].trigger(), "step", "Ctrl+,"
         )
-        self.settings_button.setShortcut("Ctrl+,")
-        keys = button("Keys…", lambda: KeysDialog(self).open(), "step", "F1")
-        keys.setShortcut("F1")
         name = label("Premotor", "title")
         name.setContentsMargins(10, 4, 0, 10)
         caution = label("For research only; not a medical device.", "hint", wrap=True)
         caution.setContentsMargins(10, 0, 0, 0)
-        layout = column(
-            name, *self.steps.values(), None, keys, self.settings_button, caution, spacing=3
-        )
+        layout = column(name, *self.steps.values(), None, self.settings_button, caution, spacing=3)
+        layout.insertSpacing(2, 12)
         layout.setContentsMargins(6, 10, 6, 10)
         bar = QFrame()
         bar.setObjectName("steps")
@@ -236,9 +295,15 @@ class MainWindow(QMainWindow):
             self.live.set_feed(self._feed, workspace.streams.simulated)
         session = workspace.session
         simulated = workspace.streams.simulated or bool(session and session.simulated)
-        who = f"{session.manifest.participant} – " if session else ""
-        self.setWindowTitle(f"{who}Premotor{' (simulated)' * simulated}")
+        who = f"{session_name(session)} – " if session else ""
+        other = f" – only viewing {session_name(workspace.viewed)}" if workspace.viewed else ""
+        self.setWindowTitle(f"{who}Premotor{' (simulated)' * simulated}{other}")
         self.status.refresh()
+        self._stack.setProperty("kind", kind := "guided" * workspace.guided)
+        if kind != self._guided:
+            self._guided = kind
+            self._stack.setStyleSheet(" " * workspace.guided)  # Has every child styled anew.
+        self.guide_bar.refresh()
 
 
 def _dropped(event: QDropEvent) -> list[Path]:

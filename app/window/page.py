@@ -23,6 +23,8 @@ _SIDE_PX = 350
 
 class Page(QWidget):
     title = purpose = ""
+    manual = "operator.md"
+    """Where the manual opens."""
     go_to = pyqtSignal(str, arguments=["title"])
 
     def __init__(self, workspace: Workspace) -> None:
@@ -32,6 +34,14 @@ class Page(QWidget):
         """Where the one live panel goes while this page is shown."""
         self.protocol_place: QVBoxLayout | None = None
         """Likewise for the one protocol card, so that a feedback run repeats the calibration's."""
+        self._following = ""
+        self.onward = button("", lambda: self.go_to.emit(self._following), "primary")
+
+    def lead_to(self, title: str | None) -> None:
+        """Show `onward`, for a next step that is on another page."""
+        self._following = title or ""
+        self.onward.setText(f"Go to {title}")
+        self.onward.setVisible(title is not None)
 
     def after_cautions(self, recording: bool, start: Callable[[], None]) -> None:
         """Call `start` at once if nothing is amiss, and otherwise if the operator insists."""

@@ -2,6 +2,7 @@
 
 from PyQt6.QtWidgets import QFrame, QSizePolicy
 
+from ...sessions.session import Session
 from ...signals.errors import counted
 from ...signals.quantities import clock, percent, size
 from ...streams.cautions import free_bytes
@@ -16,6 +17,11 @@ _NAMED_STREAMS = 4
 
 def _loss(stream: Health) -> str:
     return f" ({stream.loss} lost)" if stream.lost else ""
+
+
+def session_name(session: Session) -> str:
+    """Wherever a session is named, it is in these words."""
+    return f"{session.manifest.participant}, {session.name}"
 
 
 class StatusStrip(QFrame):
@@ -51,7 +57,7 @@ class StatusStrip(QFrame):
         decoding = run and run.decoder and run.decoder.status
         self.armed.setVisible(bool(decoding and decoding.armed))
         self.participant.setText(
-            f"Participant {session.manifest.participant}" if session else "No session"
+            f"Participant {session_name(session)[:60]}" if session else "No session"
         )
         health = workspace.monitor.health()
         good = [f"● {stream.name}{_loss(stream)}" for stream in health if stream.good]

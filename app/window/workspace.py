@@ -18,6 +18,7 @@ from ...visits.baseline import resting_levels
 from ...visits.onset_choice import last_recorded_with
 from ..settings import Settings, save_settings
 from ..workers.live_run import LiveRun, Plan, Stage
+from ..workers.notice import Notice
 from .memory import remember, remember_open
 from .monitor import Monitor
 from .stream_choice import StreamChoice
@@ -31,6 +32,12 @@ class Workspace(QObject):
     ticked = pyqtSignal(arguments=[])
     """New samples have been taken in."""
     told = pyqtSignal(str, bool, arguments=["message", "alarm"])
+    """How something that the user did has turned out. An alarm stays with the page."""
+    noticed = pyqtSignal(object, arguments=["notice"])
+    """What the streams or a run have to say, on whichever page."""
+    switched = pyqtSignal(arguments=[])
+    """Another session has become the current one."""
+    run_ended = pyqtSignal(object, arguments=["run"])
     moved_on = pyqtSignal(arguments=[])
     """The user has begun something new, which outdates earlier messages."""
 
@@ -38,6 +45,11 @@ class Workspace(QObject):
         super().__init__()
         self.settings = settings
         self.session: Session | None = None
+        """The current one: every page works on it."""
+        self.viewed: Session | None = None
+        """Another, which Review only shows while the current one is `occupied`."""
+        self.guided = False
+        """A guided visit is under way."""
         self.streams = StreamChoice()
         self.monitor = Monitor()
         self.run: LiveRun | None = None
@@ -60,15 +72,30 @@ class Workspace(QObject):
         except InputError as error:
             self.told.emit(str(error), True)
 
+    @property
+    def occupied(self) -> bool:
+        """Somebody is wired up, so looking at another session must not make it the current one."""
+        return bool(self.run or self.guided or (self.session and self.streams.chosen))
+
+    def is_current(self, folder: Path) -> bool:
+        return self.session is not None and self.session.folder.resolve() == folder.resolve()
+
+    def view(self, session: Session | None) -> None:
+        self.viewed = None if session is None or self.is_current(session.folder) else session
+        self.update()
+
     def new_session(self, participant: str) -> None:
         folder = self.settings.data_path / check_participant_code(participant) / str(date.today())
         self.open_session(Session.open_or_create(unused_path(folder), participant).folder)
 
     def open_session(self, folder: Path) -> None:
+        is_same = self.is_current(folder)
         before, self.session, self._resting = self.session, Session(folder), {}
-        if not before or before.folder != folder:
+        if not is_same:
+            self.viewed = None
             # What was set before there was a session is for this one, but not another patient's.
             self.onsets = last_recorded_with(self.session) or (AUTOMATIC if before else self.onsets)
+            self.switched.emit()
         remember_open(folder)
         with self.reporting():
             self._resting = resting_levels(self.session, len(self.session.runs) + 1)
@@ -128,7 +155,7 @@ class Workspace(QObject):
         streams.hidden.update(source.uid for source in published)
         onsets = run.onsets if run else self.onsets
         state = (
-            (self.session, self.settings, onsets),
+            (self.session, self.viewed, self.guided, self.settings, onsets),
             (streams.listed(), streams.sources, streams.virtual, streams.replaying),
             (streams.board, streams.starting, streams.impedance_streams),
             (run, run and run.stage, run and run.screen_is_up, published),
@@ -157,7 +184,7 @@ class Workspace(QObject):
             self.stop()
         notices += self.run.poll() if self.run else []
         for notice in notices:
-            self.told.emit(notice.text, notice.alarm)
+            self.noticed.emit(notice)
         self.update()
         try:
             self.monitor.poll()
@@ -170,9 +197,15 @@ class Workspace(QObject):
     def _finish(self, run: LiveRun) -> None:
         run.close()
         self.run = None
+        moved = run.folder is not None and not self.is_current(run.folder)
+        if run.folder:
+            with self.reporting():
+                self.open_session(run.folder)
+        if moved:
+            self.noticed.emit(Notice(f'The run went on in the new session "{run.folder}".', True))
         decoded = run.decoder.summary() if run.decoder and run.started else ""
         if run.error:
-            self.told.emit(run.error, True)
+            self.noticed.emit(Notice(run.error, alarm=True))
         elif (status := run.status) and run.recorder and (summary := run.recorder.summary):
             length = f"{clock(status.seconds)}, {size(status.bytes_written)}"
             saved = f"Run {run.number} is saved ({length}). Read back: {contents(summary)}."
@@ -182,7 +215,5 @@ class Workspace(QObject):
             self.told.emit(f"{saved} {decoded}".strip(), False)
         elif decoded:
             self.told.emit(decoded, False)
-        if run.folder:
-            with self.reporting():
-                self.open_session(run.folder)
+        self.run_ended.emit(run)
         self.update()

@@ -81,7 +81,7 @@ def _holds(score: Score, alike: int, doubtful: int) -> float:
     def room(share: float, count: float) -> int:
         return math.floor(share * total - count * growth + _ROUNDING)
 
-    failures = [(wanted.max_late_per_movement, score.late)]
+    failures: list[tuple[float, float]] = [(wanted.max_late_per_movement, score.late)]
     if accuracy:
         failures.append((1 - wanted.min_balanced_accuracy, have * (1 - accuracy.balanced)))
     if not (accuracy and score.cued):

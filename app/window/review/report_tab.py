@@ -13,6 +13,7 @@ from ....sessions.documents import unused_path
 from ....sessions.session import Session
 from ....widgets.controls import button, card, choice, column, form, label, row, set_kind
 from ...workers.deliveries import Handed, export, report
+from ..comment_box import CommentBox
 from ..job import Job
 from ..workspace import Workspace
 from .decoder_choice import DecoderChoice
@@ -20,8 +21,8 @@ from .new_file import choose_new_file, file_stem
 from .session_lines import NO_SESSION
 
 _REPORT = (
-    "Page one has the decoder's verdict, the signal quality and the movements. The figures "
-    "follow, for the channels ticked in Analyses, and then the methods."
+    "Page one has the verdict, the live results, your comment and the participant's earlier "
+    "visits. The runs follow, then the figures for the channels ticked in Analyses."
 )
 _EXPORT = (
     "Every recorded sample, with the movements as corrected, for MNE, EEGLAB or an archive. "
@@ -107,6 +108,8 @@ class ReportTab(QWidget):
         )
         self.report_form = choice(_REPORT_FORMS, name="The report's format")
         self.decoding = QCheckBox("Add decoding by region, band and ASR (takes minutes)")
+        self.comment = CommentBox(workspace)
+        self.comment.setFixedHeight(96)
         self.report_button = button("Save the report…", self._report, "primary")
         self.reported = Outcome(workspace, "Open the report")
         formats = [(name, key) for key, (name, _) in _EXPORT_FORMS.items()]
@@ -126,7 +129,10 @@ class ReportTab(QWidget):
         self.exported = Outcome(workspace, "Open the folder")
         set_kind(self.exported.open_button, "")
         reporting = form(
-            ("Format", self.report_form), ("Decoder", self.decoder), ("", self.decoding)
+            ("Format", self.report_form),
+            ("Decoder", self.decoder),
+            ("", self.decoding),
+            ("Comment", self.comment),
         )
         self._exporting = exporting = form(
             ("Format", self.export_form),
@@ -166,6 +172,7 @@ class ReportTab(QWidget):
     def set_session(self, session: Session | None) -> None:
         same = session and self._session and session.folder == self._session.folder
         self._session = session
+        self.comment.set_session(session)
         self.decoder.offer(session, self.decoder.path if same else None)
         if not same:
             self.participant.setText(session.manifest.participant if session else "")
@@ -204,6 +211,7 @@ class ReportTab(QWidget):
 
     def _report(self) -> None:
         assert self._session
+        self.comment.save()
         stem, kind = f"{file_stem(self._session)}-report", self.report_form.currentData()
         if out := choose_new_file(self, self._workspace, "Save the report", stem, kind):
             choices = self._channels(), self.decoder.path, self.decoding.isChecked()

@@ -66,6 +66,7 @@ class SessionsTab(QWidget):
             "Open another…", self._choose_folder, tip="A session outside the data folder"
         )
         again = button("Refresh", self.refresh, tip="Look for new and changed sessions")
+        again.clicked.connect(lambda: self.chosen.emit(self._readable()))
         self.import_button = button(
             "Import…", self.import_wanted.emit, tip="Or drop the files on this window"
         )
@@ -111,7 +112,6 @@ class SessionsTab(QWidget):
         data, recording = workspace.settings.data_path, workspace.run and workspace.run.folder
         work = partial(survey_in_background, data, self._elsewhere, recording)
         self.job.start("Looking for sessions", work)
-        self.chosen.emit(self._readable())
 
     def showEvent(self, a0: QShowEvent | None) -> None:
         if not (a0 and a0.spontaneous()):
@@ -123,12 +123,16 @@ class SessionsTab(QWidget):
             self.job.cancel()
 
     def _situation(self) -> tuple[object, ...]:
-        workspace = self._workspace
-        return workspace.settings.data_path, workspace.session, workspace.run
+        """Choosing a session that is listed already changes nothing in the list."""
+        workspace, session = self._workspace, self._workspace.session
+        known = {Path(summary.folder): len(summary.protocols) for summary in self._all}
+        is_new = session and known.get(session.folder.resolve()) != len(session.runs)
+        return workspace.settings.data_path, workspace.run, session if is_new else None
 
     def _follow_workspace(self) -> None:
         self._offer()
-        if self.isVisible() and self._situation() != self._surveyed:
+        now = self._situation()
+        if self.isVisible() and now not in (self._surveyed, (*self._surveyed[:2], None)):
             self.refresh()
 
     def _choose_folder(self) -> None:

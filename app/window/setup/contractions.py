@@ -26,6 +26,7 @@ class Contractions(QWidget):
         super().__init__()
         self._workspace = workspace
         self._since: float | None = None
+        self.trial: Trial | None = None
         self.start = button("Start", self._toggle)
         self.start.setMinimumWidth(120)
         self.verdict = label(wrap=True)
@@ -47,6 +48,10 @@ class Contractions(QWidget):
         workspace.changed.connect(self._refresh)
         workspace.ticked.connect(self._count_down)
         self._refresh()
+
+    @property
+    def listening(self) -> bool:
+        return self._since is not None
 
     def _refresh(self) -> None:
         workspace = self._workspace
@@ -88,7 +93,7 @@ class Contractions(QWidget):
                 self._toggle()
 
     def _show(self, trial: Trial | None) -> None:
-        self._since = None
+        self._since, self.trial = None, trial
         self.start.setText("Start")
         self.plot.setVisible(trial is not None)
         self._say(

@@ -2,7 +2,7 @@
 
 from PyQt6.QtWidgets import QTabWidget
 
-from ....widgets.controls import button, column, holder, label, row
+from ....widgets.controls import column, holder, label, row, set_kind
 from ..page import Page
 from ..workspace import Workspace
 from .channels_card import ChannelsCard
@@ -23,8 +23,7 @@ class SetupPage(Page):
         self.session = SessionCard(workspace)
         self.streams = StreamsCard(workspace)
         self.channels = ChannelsCard(workspace)
-        self.next = button("", lambda: self.go_to.emit(self._following), "primary")
-        self.lead_to("Record")
+        self.next = self.onward
         self._hint = label(kind="hint", wrap=True)
         self.lay_out_beside_traces(
             column(self.session, (self.streams, 3), (self.channels, 5)),
@@ -43,11 +42,19 @@ class SetupPage(Page):
         outer.addWidget(self.tabs)
         workspace.changed.connect(self._refresh)
 
-    def lead_to(self, title: str) -> None:
-        self._following = title
-        self.next.setText(f"Go to {title}")
-
     def _refresh(self) -> None:
-        obstacle = None if self.workspace.run else self.workspace.why_not_start(recording=True)
+        workspace, session = self.workspace, self.workspace.session
+        obstacle = None if workspace.run else workspace.why_not_start(recording=True)
+        runs = [run for run in session.runs if not run.is_baseline] if session else []
+        has_decoder = bool(session and any(session.decoder_folder.glob("*.json")))
+        if workspace.run:
+            self.lead_to("Decode" if workspace.run.decoder else "Record")
+        elif has_decoder:
+            self.lead_to("Review" if obstacle else "Decode")
+        else:
+            self.lead_to("Calibrate" if runs else "Record")
+        if runs or has_decoder:
+            obstacle = None
         self._hint.setText((obstacle or "").replace(" in Set up", ""))
         self.next.setEnabled(obstacle is None)
+        set_kind(self.session.new_button, "" if session else "primary")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QFileDialog, QLineEdit, QMenu, QWidget
 
 from ....sessions.readers.bids import DESCRIPTION
@@ -12,11 +13,14 @@ from ....sessions.session import Session
 from ....signals.errors import counted
 from ....widgets.controls import button, card, column, label, row
 from ..memory import recall
+from ..status_strip import session_name
 from ..workspace import Workspace
 from .import_dialog import ImportDialog
 
 
 class SessionCard(QWidget):
+    chosen = pyqtSignal(Path, arguments=["folder"])
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -67,8 +71,7 @@ class SessionCard(QWidget):
 
     def _open_session(self, folder: Path | None) -> None:
         if folder:
-            with self._workspace.reporting():
-                self._workspace.open_session(folder)
+            self.chosen.emit(folder)
 
     def _choose_files(self) -> None:
         patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
@@ -91,7 +94,7 @@ class SessionCard(QWidget):
 
 def _described(session: Session) -> str:
     runs = counted(len(session.runs), "simulated run" if session.simulated else "run")
-    return f"{session.manifest.participant}, {session.folder.name}: {runs}"
+    return f"{session_name(session)}: {runs}"
 
 
 def choose_session(parent: QWidget, workspace: Workspace, title: str) -> Path | None:

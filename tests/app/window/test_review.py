@@ -91,7 +91,8 @@ def test_search_the_list_and_open_a_session_beside_a_damaged_one(user, tmp_path,
     assert page.tabs.currentWidget() is page.traces
     assert page.traces.browser.viewport.last_s == pytest.approx(20, abs=0.01)
     assert page.traces.panel.topic.currentText() == "Movements (2)"
-    assert user.workspace.session is None
+    assert user.window.windowTitle() == "P02, monday – Premotor"
+    assert user.window.status.participant.text() == "Participant P02, monday"
 
 
 def test_a_new_run_is_indexed_and_cancelled_work_can_be_finished(user, tmp_path):

@@ -1,0 +1,1 @@
+"""The guided visit: its page, and the bar with the one button."""

@@ -1,0 +1,95 @@
+"""The menus, the messages and the one current session."""
+
+from amplifier import Amplifier
+from PyQt6.QtWidgets import QFileDialog, QFrame
+from stored_sessions import write_session
+
+from premotor.app.window.demo import prepare_demo
+from premotor.app.workers.notice import Notice
+from premotor.sessions.fault_log import log_fault
+
+
+def banners(user):
+    frames = user.window.notices.findChildren(QFrame, "notice")
+    return {frame.message.text: frame for frame in frames if frame.isVisible()}
+
+
+def test_good_news_fades_and_a_warning_stays_with_its_page_and_participant(user, monkeypatch):
+    window, workspace = user.window, user.workspace
+    user.new_session("P01")
+    monkeypatch.setattr(workspace.streams, "start_virtual", lambda *_: None)
+    prepare_demo(window, workspace.session.folder, "dorsiflexion", 0, kept=False)
+    user.go_to("Decode")
+    workspace.told.emit("No better than chance.", True)
+    workspace.told.emit("Saved.", False)
+    shown = banners(user)
+    assert {text: frame.property("kind") for text, frame in shown.items()} == {
+        "No better than chance.": "bad",
+        "Saved.": "good",
+    }
+    assert shown["Saved."].more.text() == "1 more…"
+    assert [frame.fading.isActive() for frame in shown.values()] == [False, True]
+    shown["Saved."].fading.start(1)
+    user.wait(lambda: "Saved." not in window.notices.texts)
+
+    workspace.noticed.emit(Notice("It has stopped.", True, "Amp"))
+    user.go_to("Record")
+    workspace.noticed.emit(Notice("It sends again.", about="Amp"))
+    assert [text[:15] for text in banners(user)] == ["This is a virtu", "It sends again."]
+    workspace.moved_on.emit()
+    user.go_to("Decode")
+    assert window.notices.texts == ["No better than chance."]
+    prepare_demo(window, workspace.session.folder, "dorsiflexion", 0, kept=False)
+    workspace.new_session("P02")
+    assert banners(user) == {}
+    assert window.notices.log[1].endswith("P01  ▲ No better than chance.")
+
+
+def test_a_stored_session_opens_in_review_and_another_is_only_viewed_while_in_use(user, tmp_path):
+    window, workspace, review = user.window, user.workspace, user.window.review
+    first, second = (write_session(tmp_path / c / "day", c, seconds=12) for c in ("P01", "P02"))
+    window.open_session(first.folder)
+    assert (window.page, review.caption.text()) == (review, "P01, day")
+    review.sessions.open_folder(second.folder)
+    assert (workspace.session.folder, review.viewing.isVisible()) == (second.folder, False)
+    user.go_to("Set up")
+    assert window.setup.next.text() == "Go to Calibrate"
+
+    with Amplifier() as amplifier:
+        user.tick_stream(amplifier.name)
+        user.go_to("Review")
+        review.sessions.open_folder(first.folder)
+        assert review.viewing.words.text().startswith("ONLY VIEWING P01, day. ")
+        assert window.windowTitle() == "P02, day – Premotor – only viewing P01, day"
+        user.go_to("Record")
+        user.go_to("Review")
+        assert (review.caption.text(), review.viewing.isVisible()) == ("P02, day", False)
+        review.sessions.open_folder(first.folder)
+        user.click(review.viewing.switch)
+        assert window.windowTitle() == "P01, day – Premotor"
+    window.menus.recent.aboutToShow.emit()
+    assert [action.text() for action in window.menus.recent.actions()] == ["P01, day", "P02, day"]
+
+
+def test_the_manual_and_a_diagnostics_file_that_names_nobody(user, tmp_path, monkeypatch):
+    window, entries = user.window, user.window.menus.entries
+    entries["Manual"].trigger()
+    manual = window.menus.manual
+    assert manual.browser.toPlainText().startswith("For the operator")
+    user.type(manual.search, "bonferroni")
+    assert 0 < len(manual.contents.rows()) < 4
+    manual.search.returnPressed.emit()
+    assert manual.browser.textCursor().selectedText() == "Bonferroni"
+    manual.accept()
+
+    user.new_session("Jones")
+    try:
+        raise ValueError(f"Jones in {user.workspace.session.folder}\nJonesError: Jones")
+    except ValueError as error:
+        log_fault(error)
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *given, **_: (given[2], ""))
+    entries["Save a diagnostics file"].trigger()
+    (tmp_path / "errors.log").unlink()
+    text = (tmp_path / "premotor-diagnostics.txt").read_text()
+    assert all(words in text for words in ("pylsl ", "window/test_frame.py:", "ValueError"))
+    assert not any(words in text for words in ("Jones", str(tmp_path)))
