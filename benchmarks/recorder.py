@@ -22,7 +22,7 @@ from premotor.streams.config import use_private_loopback
 from premotor.streams.discovery import find
 
 CHANNELS, RATE_HZ, CHUNK = 256, 2048, 32
-TARGET = 1.5
+TARGET = 1.1
 NOISE = np.random.default_rng(0).normal(size=(4099, CHANNELS)).astype(np.float32)
 
 

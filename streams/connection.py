@@ -59,12 +59,12 @@ class Connection:
     def has_samples(self) -> bool:
         return self._inlet.samples_available() > 0
 
-    def pull(self, wait_s: float, least: int = 1) -> tuple[np.ndarray, Times]:
+    def pull(self, wait_s: float, least: int = 1, lend: bool = False) -> tuple[np.ndarray, Times]:
         """All that has arrived as (channels, samples), untouched. Waits for `least` samples."""
         if self.lost:
             return np.empty((self._channels, 0)), np.empty(0)
         drained, self._drained = self._drained, time.monotonic()
-        values, stamps = self._pull(wait_s, least)
+        values, stamps = self._pull(wait_s, least, lend)
         # liblsl tells of a move only this way, and does so before the first new sample.
         if self._inlet.was_clock_reset():
             self.lost = True
@@ -85,17 +85,18 @@ class Connection:
         leaps = np.flatnonzero(np.abs(np.diff(stamps, prepend=self._newest)) > _RECOVERY_S)
         return int(leaps[0]) if len(leaps) and unread_s > _RECOVERY_S else 0
 
-    def _pull(self, wait_s: float, least: int) -> tuple[np.ndarray, Times]:
+    def _pull(self, wait_s: float, least: int, lend: bool) -> tuple[np.ndarray, Times]:
         values, stamps = [], []
         try:
             while not stamps or len(stamps[-1]) == _PULL_SAMPLES:
                 if values:
                     values[-1] = values[-1].copy()
+                waits = wait_s and not stamps
                 chunk, chunk_stamps = self._inlet.pull_chunk(
-                    0.0 if stamps else wait_s,
+                    wait_s if waits else 0.0,
                     _PULL_SAMPLES,
                     self._buffer,
-                    min_samples=min(least, _PULL_SAMPLES),
+                    min_samples=min(least, _PULL_SAMPLES) if waits else None,
                 )
                 values.append(np.asarray(chunk).reshape(-1, self._channels))
                 stamps.append(np.asarray(chunk_stamps, np.float64))
@@ -106,4 +107,6 @@ class Connection:
             time.sleep(wait_s)
         if not stamps:
             return np.empty((self._channels, 0)), np.empty(0)
+        if lend and len(stamps) == 1:
+            return values[0].T, stamps[0]
         return np.concatenate(values).T, np.concatenate(stamps)

@@ -77,14 +77,17 @@ class Inlet:
             self._offset_s = self._connection.clock_offset()
         return self._offset_s if self._clock.offset_s is None else self._clock.offset_s
 
-    def pull_raw(self, wait_s: float = 0.0, least: int = 1) -> tuple[np.ndarray, Times]:
+    def pull_raw(
+        self, wait_s: float = 0.0, least: int = 1, lend: bool = False
+    ) -> tuple[np.ndarray, Times]:
         """All that has arrived as (channels, samples), untouched. Waits for `least` samples.
 
-        They are as `source` describes them once this returns.
+        They are as `source` describes them once this returns. With `lend` the values are not
+        copied, and hold only until the next pull.
         """
         earliest, self._polled = self._polled, now()
         if self._connection:
-            values, stamps = self._connection.pull(wait_s, least)
+            values, stamps = self._connection.pull(wait_s, least, lend)
         else:
             values, stamps = np.empty(0), np.empty(0)
             time.sleep(wait_s)

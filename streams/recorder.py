@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +54,13 @@ class RecorderStatus:
     """Of the memory that is set aside for when the disk refuses."""
     dropped_samples: int = 0
 
+    def is_news_after(self, earlier: "RecorderStatus") -> bool:
+        """More has changed than what always grows."""
+        streams = zip(self.streams, earlier.streams, strict=True)
+        return bool(self.disk_fault or earlier.disk_fault) or any(
+            vars(new) | {"samples": old.samples} != vars(old) for new, old in streams
+        )
+
 
 @dataclass
 class _Chunk:
@@ -64,6 +72,8 @@ class _Chunk:
     source: Source | None = None
     """What describes the samples."""
     change: str = ""
+    lent: bool = True
+    """Its values may be in the inlet's buffer, which the next pull fills again."""
 
     @property
     def size(self) -> int:
@@ -113,8 +123,7 @@ class Recorder:
 
     def poll(self) -> None:
         """Write what has arrived. Call this several times a second."""
-        for key, track in self._tracks.items():
-            self._pull(key, track)
+        self._pull_all()
         due = now() - self._synced >= _SYNC_S
         if due or not self.disk_fault:
             self._write_held(sync=due)
@@ -151,8 +160,8 @@ class Recorder:
 
     def finish(self) -> None:
         """Take the last samples. If it is `holding` then, `move_to` can still save them."""
-        for key, track in self._tracks.items():
-            self._pull(key, track)
+        self._pull_all()
+        for track in self._tracks.values():
             if track.silent_since is not None:
                 self._mark_gap(track, track.silent_since)
         self._write_held(sync=True)
@@ -197,9 +206,15 @@ class Recorder:
         self._described = sources
         self._go_on_in(writer)
 
+    def _pull_all(self) -> None:
+        for chunk in takewhile(lambda chunk: chunk.lent, reversed(self._held)):
+            chunk.values, chunk.lent = chunk.values.copy(order="K"), False
+        for key, track in self._tracks.items():
+            self._pull(key, track)
+
     def _pull(self, key: int, track: _Track) -> None:
         inlet, heard = track.inlet, track.inlet.heard
-        values, stamps = inlet.pull_raw()
+        values, stamps = inlet.pull_raw(lend=True)
         header = inlet.header
         if inlet.source is not track.source:
             track.source, track.changes = inlet.source, (*track.changes, inlet.change or "")

@@ -20,6 +20,8 @@ from .process import Link
 
 _POLL_S = 0.25
 """Fewer, larger chunks cost less; this much is lost if the process is killed."""
+_TELL_S = 0.4
+"""While there is no news, every other status is enough."""
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,16 @@ def record(
             place = _Place(link, locks, recorder, session, run)
             place.add(run)
             recorder.sequel = place.sequel
+            told = None
             while not link.stopping:
                 recorder.poll()
-                link.send(recorder.status(), replaceable=True)
+                status = recorder.status()
+                if (
+                    not told
+                    or status.seconds > told.seconds + _TELL_S
+                    or status.is_news_after(told)
+                ):
+                    link.send(told := status, replaceable=True)
                 for command in link.receive(_POLL_S):
                     if isinstance(command, MoveTo):
                         place.move_to(command.folder)
