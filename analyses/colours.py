@@ -1,4 +1,4 @@
-"""Light and dark colours. Those that carry meaning are from Okabe and Ito's colour-blind set."""
+"""Light and dark colours. The classes' are from Okabe and Ito's colour-blind set."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,11 @@ class Colours:
     bad: str
     eeg: str
     emg: str
-    trigger: str
+    onset: str
+    """Nothing else has this colour."""
+    hit: str
+    late: str
+    false: str
     classes: tuple[str, ...]
     """Rest first."""
     primary: str = "#0072b2"
@@ -42,7 +46,10 @@ LIGHT = Colours(
     bad="#b3400a",
     eeg="#23405c",
     emg="#c25400",
-    trigger="#00875f",
+    onset="#7a3db8",
+    hit="#00875f",
+    late="#c98a00",
+    false="#c8102e",
     classes=("#8a939e", "#0072b2", "#e69f00", "#cc79a7", "#56b4e9"),
 )
 DARK = Colours(
@@ -59,6 +66,9 @@ DARK = Colours(
     bad="#ff8a57",
     eeg="#b7d0e6",
     emg="#f59a4e",
-    trigger="#3ccfa0",
+    onset="#c9a0f5",
+    hit="#3ccfa0",
+    late="#f0d442",
+    false="#ff6b6b",
     classes=("#8a939e", "#56b4e9", "#e69f00", "#cc79a7", "#f0e442"),
 )

@@ -47,7 +47,7 @@ def short(text: str, most: int = 24) -> str:
 
 
 def mark_zero(axes: Axes, colours: Colours) -> None:
-    axes.axvline(0, color=colours.muted, linewidth=0.8)
+    axes.axvline(0, color=colours.onset, linewidth=1)
     axes.axhline(0, color=colours.edge, linewidth=0.6, zorder=0)
 
 

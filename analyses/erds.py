@@ -90,7 +90,7 @@ def maps(selection: Selection) -> Chart:
             )
             # In either theme, what is masked has the colour of no change.
             axes.set_facecolor("white")
-            axes.axvline(0, color="black", linewidth=0.8)
+            axes.axvline(0, color=colours.onset, linewidth=1)
             axes.axvline(found.baseline_s[1], color="black", linewidth=0.8, linestyle=":")
         label = "Power change (%): ERD below 0, ERS above"
         figure.colorbar(plots[0].images[0], ax=plots, label=label, extend="max")

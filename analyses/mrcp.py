@@ -105,7 +105,7 @@ def single_trials(selection: Selection) -> Chart:
                 aspect="auto",
                 interpolation="nearest",
             )
-            axes.axvline(0, color="black", linewidth=0.8)
+            axes.axvline(0, color=colours.onset, linewidth=1)
             axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         figure.colorbar(plots[0].images[0], ax=plots, label="Amplitude (µV)", extend="both")
 

@@ -35,7 +35,7 @@ def premotor() -> tuple[QWidget, Callable[[int], None]]:
 
     def frame(end: int) -> None:
         feed.push(0, SIGNAL[:, end - STEP : end], TIMES[end - STEP : end])
-        view.draw(feed.moment(), Magnification())
+        view.draw(feed.moment(), Magnification(lane_count=EEG))
         if view.lanes is None or view.lanes.hidden:
             sys.exit("The display is too small to show all 72 channels.")
 

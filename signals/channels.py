@@ -1,7 +1,7 @@
 """Channels: their roles, units and the many spellings of their labels."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -209,6 +209,14 @@ def with_unique_names(channels: Iterable[Channel]) -> tuple[Channel, ...]:
 
 def rows_with(role: Role, channels: Iterable[Channel]) -> list[int]:
     return [row for row, channel in enumerate(channels) if channel.role == role]
+
+
+def without_muscles(channels: Iterable[Channel], names: Collection[str]) -> tuple[Channel, ...]:
+    """Those muscles keep their rows, and lose their role."""
+    return tuple(
+        replace(c, role=Role.OTHER) if c.role == Role.EMG and c.name in names else c
+        for c in channels
+    )
 
 
 def _words(label: str) -> str:

@@ -1,5 +1,6 @@
-"""Filters for looking at live signals. They touch neither the recording nor the decoder."""
+"""Filters for looking at signals. They touch neither the recording nor the decoder."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,18 @@ class DisplayFilters:
     notch_hz: float | None = None
     reference: str | None = None
     """`AVERAGE`, an EEG channel's name, or None for the reference as recorded."""
+    bad: tuple[str, ...] = ()
+    """EEG channels that the average leaves out."""
+
+    def for_role(self, role: Role) -> "DisplayFilters":
+        """Without what makes no difference to those channels."""
+        band_hz = DisplayFilters.band_hz if role == Role.EMG else self.band_hz
+        return self if role == Role.EEG else DisplayFilters(band_hz, self.notch_hz)
+
+    def reference_rows(self, names: Sequence[str]) -> list[int]:
+        if self.reference == AVERAGE:
+            return [row for row, name in enumerate(names) if name not in self.bad]
+        return [row for row, name in enumerate(names) if name == self.reference]
 
 
 class DisplayFilter:
@@ -32,11 +45,7 @@ class DisplayFilter:
             self._sections.append(band(low_hz, high_hz, rate_hz))
             if filters.notch_hz:
                 self._sections.append(notches(filters.notch_hz * np.arange(1, 4), rate_hz))
-        self._reference: list[int] = []
-        if role == Role.EEG:
-            self._reference = [
-                row for row, name in enumerate(names) if filters.reference in (AVERAGE, name)
-            ]
+        self._reference = filters.reference_rows(names) if role == Role.EEG else []
         self._hold = HoldLast(len(names))
         self._gaps = GapSplitter(rate_hz)
         self._filter = SosFilter(*self._sections)

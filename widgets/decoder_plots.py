@@ -30,9 +30,9 @@ class Redrawn(Figure):
         raise NotImplementedError
 
     def _guide(self, at: float, angle: int, text: str = "") -> None:
-        muted = colours().muted
-        pen = pg.mkPen(muted, style=Qt.PenStyle.DashLine)
-        options = {"color": muted, "position": 0.93 if angle else 0.12}
+        colour = colours().onset if text == "onset" else colours().muted
+        pen = pg.mkPen(colour, style=Qt.PenStyle.DashLine)
+        options = {"color": colour, "position": 0.93 if angle else 0.12}
         self.plot.addItem(pg.InfiniteLine(at, angle, pen, label=text, labelOpts=options))
 
     def _caption_x(self, text: str) -> None:

@@ -1,16 +1,18 @@
 """The last half minute of the live streams, ready to draw. It knows no Qt."""
 
 from collections import deque
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..models.matching import Outcome
+from ..paradigms.marker_words import markers_in_words
 from ..sessions.header import Header
 from ..sessions.recording import Event
 from ..signals.arrays import Signal, Times
-from ..signals.channels import VOLTAGE_ROLES, Role, rows_with
-from ..signals.display import DisplayFilter, DisplayFilters
+from ..signals.channels import VOLTAGE_ROLES, Role, rows_with, without_muscles
+from ..signals.display import AVERAGE, DisplayFilter, DisplayFilters
 from ..signals.envelope import FRAME_S
 from ..signals.history import History
 from ..signals.muscles import Muscles, RestingLevels
@@ -24,6 +26,11 @@ _SHOWN_ROLES = (Role.EEG, Role.EOG, Role.FORCE, Role.EMG)
 _MOST_DECISIONS_HZ = 100
 _ACTIVITY_FRAMES = round(1.5 * _KEPT_S / FRAME_S)
 _SET_BACK_S = 1.0
+_SAME_TRIGGER_S = 0.05
+_UNCAPTIONED = ("trial/", "practice/", "frames-dropped/", "run/", "block/")
+
+Named = tuple[Role, str]
+"""A channel, by its role and its name."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,7 @@ class Group:
     names: tuple[str, ...]
     unit: str
     rate_hz: float
+    stream: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,9 +60,15 @@ class Moment:
     activity: tuple[Series, ...]
     """For each EMG stream, log10 of each muscle's envelope over its threshold."""
     cues: tuple[Event, ...]
+    """In words."""
     movements: tuple[Movement, ...]
     probabilities: Series
     triggers: tuple[Event, ...]
+    outcomes: tuple[Outcome | None, ...]
+    """For each trigger."""
+    silent_s: tuple[float, ...]
+    """For each group, how long nothing has come; 0 while samples arrive."""
+    bad: frozenset[Named]
 
 
 class _Track:
@@ -62,7 +76,7 @@ class _Track:
         self.rows = rows_with(role, header.channels)
         channels = [header.channels[row] for row in self.rows]
         unit = "µV" if role in VOLTAGE_ROLES else channels[0].unit
-        self.group = Group(role, tuple(c.name for c in channels), unit, header.rate_hz)
+        self.group = Group(role, tuple(c.name for c in channels), unit, header.rate_hz, header.name)
         self.raw = self.new_history()
         self.refilter(filters)
 
@@ -90,11 +104,17 @@ class Feed:
     ) -> None:
         self.now = 0.0
         """The time of the newest sample."""
-        self.muscles, self._onsets = Muscles(resting, onsets), onsets
+        self.silent_s: dict[Hashable, float] = {}
+        """How long each stream that has stopped has been silent."""
+        self.bad: frozenset[Named] = frozenset()
+        self._resting, self._onsets = resting, onsets
+        self._captioned: tuple[Event | None, list[Event]] = None, []
         self.cues: deque[Event] = deque(maxlen=200)
         self.start_decoding(2)
         self._filters = DisplayFilters()
-        signals = {key: header for key, header in headers.items() if header.is_signal}
+        self._signals = signals = {
+            key: header for key, header in headers.items() if header.is_signal
+        }
         self._tracks = [
             (key, _Track(header, role, self._filters))
             for role in _SHOWN_ROLES
@@ -102,26 +122,34 @@ class Feed:
             if rows_with(role, header.channels)
         ]
         self._newest = dict.fromkeys(signals, -np.inf)
-        self._activity: dict[Hashable, History] = {}
-        for key, track in self._tracks:
-            if track.group.role == Role.EMG and track.group.rate_hz >= MIN_RATE_HZ:
-                self.muscles.add_stream(key, signals[key].channels, track.group.rate_hz)
-                self._activity[key] = History(len(track.rows), _ACTIVITY_FRAMES)
+        self.groups = tuple(track.group for _, track in self._tracks)
+        self._watch_muscles()
 
     def continued(self, headers: Mapping[Hashable, Header], resting: RestingLevels) -> "Feed":
         """For streams with new descriptions: the markers and the decoder's output go on."""
         feed = Feed(headers, resting, self._onsets)
         feed.cues, feed.probabilities, feed.triggers = self.cues, self.probabilities, self.triggers
-        feed.now = self.now
+        feed.now, feed.judged = self.now, self.judged
+        feed.set_bad(self.bad)
         feed.set_filters(self._filters)
         return feed
 
     def start_decoding(self, classes: int) -> None:
         self.probabilities = History(classes, round(_KEPT_S * _MOST_DECISIONS_HZ))
         self.triggers: deque[Event] = deque(maxlen=200)
+        self.judged: Sequence[tuple[float, Outcome | None]] = ()
+        """The times of the newest triggers, with how they compare with the EMG."""
+
+    def set_bad(self, bad: Collection[Named]) -> None:
+        """A bad channel leaves the average reference, and a bad muscle gives no onset."""
+        changed, self.bad = self.bad.symmetric_difference(bad), frozenset(bad)
+        self.set_filters(self._filters)
+        if any(role == Role.EMG for role, _ in changed):
+            self._watch_muscles()
 
     def set_filters(self, filters: DisplayFilters) -> None:
-        if filters != self._filters:
+        bad = names_with(Role.EEG, self.bad) if filters.reference == AVERAGE else ()
+        if (filters := replace(filters, bad=bad)) != self._filters:
             self._filters = filters
             for _, track in self._tracks:
                 track.refilter(filters)
@@ -143,10 +171,11 @@ class Feed:
             self._activity[key].push(_over_threshold(activity), activity.times)
 
     def recent(self, seconds: float) -> list[tuple[Hashable, Group, Signal]]:
-        """Each group's newest samples, unfiltered."""
+        """Each group's newest samples, unfiltered. A silent stream has none."""
         return [
-            (key, track.group, track.raw.values[:, -round(seconds * track.group.rate_hz) :])
+            (key, track.group, newest[:, :0] if key in self.silent_s else newest)
             for key, track in self._tracks
+            for newest in [track.raw.values[:, -round(seconds * track.group.rate_hz) :]]
         ]
 
     def emg_since(self, time: float, least_s: float) -> list[Emg]:
@@ -164,17 +193,51 @@ class Feed:
         ]
 
     def moment(self) -> Moment:
-        start = self.now - _KEPT_S
+        silent_s = tuple(self.silent_s.get(key, 0.0) for key, _ in self._tracks)
+        # Time goes on when no sample brings it.
+        now = self.now + min(silent_s, default=0.0)
+        start = now - _KEPT_S
+        triggers = tuple(trigger for trigger in self.triggers if trigger.time >= start)
+        emg_end = max((self._newest[key] for key in self._activity), default=now)
         return Moment(
-            now=self.now,
-            groups=tuple(track.group for _, track in self._tracks),
+            now=now,
+            groups=self.groups,
             signals=tuple(_series(track.shown) for _, track in self._tracks),
             activity=tuple(map(_series, self._activity.values())),
-            cues=tuple(cue for cue in self.cues if cue.time >= start),
-            movements=tuple(m for m in self.muscles.movements() if m.end >= start),
+            cues=tuple(cue for cue in self._cues_in_words() if cue.time >= start),
+            movements=tuple(
+                replace(m, offset=emg_end) if m.offset is None else m
+                for m in self.muscles.movements()
+                if m.offset is None or m.offset >= start
+            ),
             probabilities=_series(self.probabilities),
-            triggers=tuple(trigger for trigger in self.triggers if trigger.time >= start),
+            triggers=triggers,
+            outcomes=tuple(map(self._outcome, triggers)),
+            silent_s=silent_s,
+            bad=self.bad,
         )
+
+    def _outcome(self, trigger: Event) -> Outcome | None:
+        near = (each for time, each in self.judged if abs(time - trigger.time) < _SAME_TRIGGER_S)
+        return next(near, None)
+
+    def _cues_in_words(self) -> list[Event]:
+        if self.cues and self.cues[-1] is not self._captioned[0]:
+            pairs = zip(self.cues, markers_in_words(cue.label for cue in self.cues), strict=True)
+            shown = [
+                Event(c.time, words) for c, words in pairs if not c.label.startswith(_UNCAPTIONED)
+            ]
+            self._captioned = self.cues[-1], shown
+        return self._captioned[1]
+
+    def _watch_muscles(self) -> None:
+        self.muscles = Muscles(self._resting, self._onsets)
+        self._activity: dict[Hashable, History] = {}
+        for key, header in self._signals.items():
+            channels = without_muscles(header.channels, names_with(Role.EMG, self.bad))
+            if (rows := rows_with(Role.EMG, channels)) and header.rate_hz >= MIN_RATE_HZ:
+                self.muscles.add_stream(key, channels, header.rate_hz)
+                self._activity[key] = History(len(rows), _ACTIVITY_FRAMES)
 
     def _forget(self, key: Hashable) -> None:
         """The stream's clock was set back, so what it sent before no longer has a place."""
@@ -185,6 +248,10 @@ class Feed:
             track.refilter(self._filters)
         if key in self._activity:
             self._activity[key] = History(len(self._activity[key].values), _ACTIVITY_FRAMES)
+
+
+def names_with(role: Role, channels: Collection[Named]) -> tuple[str, ...]:
+    return tuple(sorted(name for its_role, name in channels if its_role == role))
 
 
 def _series(history: History) -> Series:

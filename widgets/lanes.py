@@ -9,18 +9,22 @@ import numpy as np
 from ..signals.channels import Role
 from .feed import Group, Series
 
-LEAST_LANE_PX = 11
+LEAST_LANE_PX = 20
+"""Unless a number of lanes is asked for."""
+EVERY_LANE = 10**6
+_LEAST_PAGE = 5
+"""C3 to C4, with C1 and C2."""
 _PINNED_MUSCLES = 8
-_ACTIVITY_LANES = 3.0
-_HEAD_PX = 16
-"""Left free for the markers' captions."""
+_ACTIVITY_LANES = 2.0
+_HEAD_PX = 34
+"""Left free for the cues' captions, and below them the signs of onsets and triggers."""
 
 
 @dataclass(frozen=True)
 class Section:
     """The visible rows of a group. Heights are fractions of the plot, from its top."""
 
-    rows: range
+    rows: tuple[int, ...]
     top: float
     lane: float
 
@@ -42,33 +46,45 @@ class Lanes:
     page: int
 
 
-def share_height(groups: Sequence[Group], activity: bool, height_px: float, first: int) -> Lanes:
-    """A few muscles and the force stay in view; the other rows scroll, from row `first`."""
-    muscles = sum(len(group.names) for group in groups if group.role == Role.EMG)
+def share_height(
+    groups: Sequence[Group],
+    rows: Sequence[tuple[int, ...]],
+    activity: bool,
+    height_px: float,
+    first: int,
+    count: int | None = None,
+) -> Lanes:
+    """A few muscles and the force stay in view; `count` of the other rows do, from `first` on."""
+    pairs = list(zip(groups, rows, strict=True))
+    muscles = sum(len(shown) for group, shown in pairs if group.role == Role.EMG)
 
-    def pinned(group: Group) -> bool:
-        few = len(group.names) <= 2 if group.role == Role.FORCE else muscles <= _PINNED_MUSCLES
+    def pinned(group: Group, shown: Sequence[int]) -> bool:
+        few = len(shown) <= 2 if group.role == Role.FORCE else muscles <= _PINNED_MUSCLES
         return few and group.role in (Role.EMG, Role.FORCE)
 
-    def weight(group: Group) -> float:
-        return 1.5 if pinned(group) and len(group.names) <= 2 else 1.0
+    def weight(shown: Sequence[int]) -> float:
+        return 1.5 if len(shown) <= 2 else 1.0 if len(shown) <= 4 else 0.7
 
-    scrolling = sum(len(group.names) for group in groups if not pinned(group))
-    activity_lanes = activity * (_ACTIVITY_LANES if scrolling > 16 else 2.0)
-    fixed = activity_lanes + sum(weight(g) * len(g.names) for g in groups if pinned(g))
+    scrolling = sum(len(shown) for group, shown in pairs if not pinned(group, shown))
+    fixed = activity * _ACTIVITY_LANES
+    fixed += sum(weight(shown) * len(shown) for group, shown in pairs if pinned(group, shown))
     room_px = max(height_px - _HEAD_PX, 1.0)
-    page = min(scrolling, max(1, math.floor(room_px / LEAST_LANE_PX - fixed)))
-    first = min(first, scrolling - page)
+    page = min(scrolling, count or max(_LEAST_PAGE, math.floor(room_px / LEAST_LANE_PX - fixed)))
+    first = max(0, min(first, scrolling - page))
     top = _HEAD_PX / max(height_px, 2.0 * _HEAD_PX)
-    lane = (1 - top) / max(fixed + page, 1.0)
-    sections = []
-    for group in groups:
-        rows = range(len(group.names))
-        if not pinned(group):
-            rows, first = rows[max(0, first) : max(0, first + page)], first - len(rows)
-        sections.append(Section(rows, top, weight(group) * lane))
+    # However many lanes are asked for, those that stay in view can still be read.
+    kept = max(
+        (1 - top) / max(fixed + page, 1.0), min(LEAST_LANE_PX / height_px, 0.4 / (fixed or 1))
+    )
+    lane, sections = (1 - top - fixed * kept) / max(page, 1), []
+    for group, shown in pairs:
+        if pinned(group, shown):
+            sections.append(Section(shown, top, weight(shown) * kept))
+        else:
+            sections.append(Section(shown[max(0, first) : max(0, first + page)], top, lane))
+            first -= len(shown)
         top = sections[-1].bottom
-    below = Section(range(activity), top, activity_lanes * lane)
+    below = Section((0,) * activity, top, _ACTIVITY_LANES * kept)
     return Lanes(tuple(sections), below, scrolling - page, page)
 
 

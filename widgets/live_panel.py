@@ -1,59 +1,74 @@
 """The live traces with their controls."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFrame, QScrollBar, QStackedWidget
+from PyQt6.QtCore import QPoint, Qt, pyqtSignal
+from PyQt6.QtWidgets import QFrame, QMenu, QScrollBar, QStackedWidget
 
-from ..signals.channels import Role
-from ..signals.display import AVERAGE, DisplayFilters
-from .controls import button, choice, column, holder, label, narrow, refill, row, set_kind
-from .feed import LONGEST_S, Feed, Moment
-from .overlays import ONSET, TRIGGER
+from ..signals.channels import VOLTAGE_ROLES, Role
+from .channel_sets import ALL, OWN, Rows, channel_sets, nearest_to_vertex
+from .controls import button, choice, column, holder, label, narrow, refill, row
+from .feed import LONGEST_S, Feed, Moment, Named
+from .filter_controls import FilterControls, captioned
+from .lanes import EVERY_LANE
+from .signs import CUE, ONSET, OUTCOMES, Key
+from .spectrum import SpectrumDialog
+from .tick_list import TickDialog
 from .traces import Magnification, Traces
 
-_BANDS_HZ = [(0.5, 40.0), (0.05, 3.0), (0.1, 4.0), (8.0, 30.0), (0.1, 100.0)]
+_CHOOSE = "Choose…"
 
 
 class LivePanel(QFrame):
+    bad_toggled = pyqtSignal(object, arguments=["channel"])
+
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("card")
         self.traces = Traces()
         self.moment: Moment | None = None
         self._feed = Feed({})
+        self._decoded: Sequence[str] = ()
+        self._own: frozenset[Named] = frozenset()
+        self._sets: dict[str, Rows] = {}
+        self._wanted: str | None = None
+        """The set that the user has asked for. Until then it is the one that matters most."""
+        self._centred: object = None
         usual = Magnification()
+        self.channels = narrow(choice([], name="Which channels are shown; all are recorded"))
+        self.channels.setMinimumWidth(122)
+        self.channels.activated.connect(self._chose_set)
+        self.lane_count = choice(
+            [("Auto", None), *((str(n), n) for n in (4, 8, 16, 32)), ("All", EVERY_LANE)],
+            name="How many EEG rows are shown at once; scroll for the others",
+        )
         self.window_length = choice(
             [(f"{s:g} s", s) for s in (2.0, 5.0, 10.0, 20.0, LONGEST_S)],
             usual.window_s,
             "Time shown",
         )
         self.eeg_gain = choice(
-            [(f"{uv} µV", uv) for uv in (10, 20, 50, 100, 200, 500, 1000)],
+            [(f"{uv} µV", uv) for uv in (10, 20, 50, 100, 200, 500)] + [("1 mV", 1000)],
             usual.eeg_uv,
             "The height of an EEG row",
         )
         self.emg_gain = choice(
-            [("Auto", None), *((f"{uv} µV", uv) for uv in (50, 100, 200, 500, 1000, 2000, 5000))],
+            [("Auto", None), *((f"{uv} µV", uv) for uv in (50, 100, 200, 500))]
+            + [(f"{mv} mV", 1000 * mv) for mv in (1, 2, 5)],
             name="The height of an EMG row",
         )
-        shown_only = "; changes the display only, never the recording or the decoder"
-        self.band = choice(
-            [(f"{low:g}–{high:g} Hz", (low, high)) for low, high in _BANDS_HZ],
-            name=f"EEG band{shown_only}",
-        )
-        self.notch = choice(
-            [("Off", None), ("50 Hz", 50.0), ("60 Hz", 60.0)], name=f"Mains notch{shown_only}"
-        )
-        self.reference = narrow(choice([], name=f"EEG reference{shown_only}"))
-        self.reference.setMinimumWidth(116)
+        self.filters = FilterControls(self)
         self.freeze = button("Freeze", self.refresh, tip="Hold the display; nothing else stops (F)")
         self.freeze.setCheckable(True)
         self.freeze.setShortcut("F")
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical)
         self.scroll_bar.setAccessibleName("Channels")
-        self.scroll_bar.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self._state = label()
+        self.menu = QMenu(self)
+        self.menu.setToolTipsVisible(True)
+        self._state = label(kind="warning")
         self._empty = label("Tick a stream in Set up to see its signals.", "hint", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._stack = QStackedWidget()
@@ -61,75 +76,135 @@ class LivePanel(QFrame):
         self._stack.addWidget(holder(row((self.traces, 1), self.scroll_bar, spacing=0)))
 
         self._controls = {
+            "Lanes": self.lane_count,
             "Window": self.window_length,
             "EEG scale": self.eeg_gain,
             "EMG scale": self.emg_gain,
-            "EEG band": self.band,
-            "Notch": self.notch,
-            "Reference": self.reference,
+            **self.filters.boxes,
         }
-        tools = row(
-            *(column(label(text, "hint"), box, spacing=1) for text, box in self._controls.items()),
-            None,
-            column(label(), self.freeze, spacing=1),
-            spacing=6,
-        )
-        self._key = label(kind="hint")
-        layout = column(tools, (self._stack, 1), row(self._key, None, self._state), spacing=4)
+        tools = row(*captioned({"Channels": self.channels, **self._controls}), None, spacing=5)
+        self.key = Key()
+        below = row(self.key, None, self._state, self.freeze)
+        layout = column(tools, (self._stack, 1), below, spacing=2)
         layout.setContentsMargins(10, 6, 10, 6)
         self.setLayout(layout)
-        for box in (self.band, self.notch, self.reference):
-            box.currentIndexChanged.connect(self._refilter)
+        self.filters.changed.connect(self._refilter)
+        self.traces.scrolled.connect(lambda by: self.scroll_bar.setValue(self._first + by))
+        self.traces.asked.connect(self._offer_menu)
         self.set_feed(self._feed)
 
+    @property
+    def _first(self) -> int:
+        return self.scroll_bar.value()
+
+    @property
+    def _rows(self) -> Rows:
+        return self._sets.get(self.channels.currentData(), self._sets[ALL])
+
     def choices(self) -> dict[str, str]:
-        return {caption: box.currentText() for caption, box in self._controls.items()}
+        shown = {caption: box.currentText() for caption, box in self._controls.items()}
+        return shown | {"Channels": self._wanted or "", OWN: json.dumps(sorted(self._own))}
 
     def restore(self, choices: Mapping[str, str]) -> None:
         """What `choices` gave. Whatever is no longer on offer stays as it is."""
         for caption, box in self._controls.items():
             box.setCurrentText(choices.get(caption, ""))
+        self._wanted = choices.get("Channels") or None
+        with suppress(ValueError, TypeError):
+            own = json.loads(choices.get(OWN, "[]"))
+            self._own = frozenset((Role(role), str(name)) for role, name in own)
+        self._offer_sets()
 
     def set_feed(self, feed: Feed, simulated: bool = False) -> None:
-        self._feed, self._simulated = feed, simulated
-        groups = feed.moment().groups
-        self._stack.setCurrentIndex(bool(groups))
-        names = [name for group in groups if group.role == Role.EEG for name in group.names]
-        references = [("As recorded", None), ("Average", AVERAGE), *((n, n) for n in names)]
-        refill(self.reference, references, self.reference.currentData())
-        self.freeze.setChecked(False)
+        self._feed, self._simulated, self.moment = feed, simulated, None
+        self._stack.setCurrentIndex(bool(feed.groups))
+        self.filters.offer([n for g in feed.groups if g.role == Role.EEG for n in g.names])
+        self._offer_sets()
         self._refilter()
+
+    def show_decoder(
+        self, classes: Sequence[str], threshold: float | None, channels: Sequence[str]
+    ) -> None:
+        self.traces.show_decoder(classes, threshold)
+        if channels != self._decoded:
+            self._decoded = channels
+            self._offer_sets()
 
     def refresh(self) -> None:
         """Draw a frame."""
         if self.moment is None or not self.freeze.isChecked():
             self.moment = self._feed.moment()
+        if not self.isVisible():
+            return
         states = ["Frozen"] * self.freeze.isChecked() + ["Simulated"] * self._simulated
         self._state.setText(" · ".join(states))
-        set_kind(self._state, "warning")
-        key = [f"{ONSET} EMG onset"] * bool(self.moment.activity) + ["┊ Cue"]
-        key += [f"{TRIGGER} Trigger"] * bool(self.traces.curves)
-        self._key.setText("     ".join(key) if self.moment.groups else "")
+        signs = [ONSET] * bool(self.moment.activity) + [CUE] * bool(self.moment.groups)
+        signs += [*OUTCOMES.values()] * bool(self.traces.curves and signs)
+        if tuple(signs) != self.key.signs:
+            self.key.show_signs(signs)
         if not self.traces.isVisible():
             return
         zoom = Magnification(
             self.window_length.currentData(),
             self.eeg_gain.currentData(),
             self.emg_gain.currentData(),
-            self.scroll_bar.value(),
+            self._first,
+            self._rows,
+            self.lane_count.currentData(),
         )
         self.traces.draw(self.moment, zoom)
         if lanes := self.traces.lanes:
             self.scroll_bar.setRange(0, lanes.hidden)
             self.scroll_bar.setPageStep(lanes.page)
             self.scroll_bar.setVisible(lanes.hidden > 0)
+            if zoom.rows and (shown := (zoom.rows, lanes.page)) != self._centred:
+                self._centred = shown
+                middle = nearest_to_vertex(self.moment.groups, zoom.rows)
+                self.scroll_bar.setValue(middle - (lanes.page - 1) // 2)
+                self.traces.draw(self.moment, replace(zoom, first_row=self._first))
+
+    def _offer_sets(self) -> None:
+        self._sets = channel_sets(self._feed.groups, self._decoded, self._own)
+        captions = [*sorted(self._sets), _CHOOSE]
+        chosen = self._wanted if self._wanted in self._sets else next(iter(self._sets))
+        refill(self.channels, [(caption, caption) for caption in captions], chosen)
+        self.channels.setEnabled(bool(self._feed.groups))
+
+    def _chose_set(self) -> None:
+        if self.channels.currentData() != _CHOOSE:
+            self._wanted = self.channels.currentData()
+            return
+        self._offer_sets()
+        groups, shown = self._feed.groups, self._sets.get(OWN) or self._rows
+        named = [(group.role, name) for group in groups for name in group.names]
+        now = {(g.role, g.names[r]) for g, rows in zip(groups, shown, strict=True) for r in rows}
+        ticked = [place for place, channel in enumerate(named) if channel in now]
+        dialog = TickDialog(self, "Channels to show", [name for _, name in named], ticked)
+
+        def take() -> None:
+            ticks = zip(named, dialog.list.ticks(), strict=True)
+            self._own, self._wanted = frozenset(channel for channel, tick in ticks if tick), OWN
+            self._offer_sets()
+
+        dialog.accepted.connect(take)
+        dialog.open()
+
+    def _offer_menu(self, channel: Named, place: QPoint) -> None:
+        role, name = channel[0], channel[1].replace("&", "&&")
+        self.menu.clear()
+        if role in (Role.EEG, Role.EMG):
+            text = f"Mark {name} as {'good' if channel in self._feed.bad else 'bad'}"
+            if mark := self.menu.addAction(text, lambda: self.bad_toggled.emit(channel)):
+                mark.setToolTip("From this run on, a bad channel is recorded but not used")
+        if role in VOLTAGE_ROLES:
+            self.menu.addAction(
+                f"Show the spectrum of {name}",
+                lambda: SpectrumDialog(self, lambda: self._feed, channel).show(),
+            )
+            self.menu.popup(place)
 
     def _refilter(self) -> None:
-        self._feed.set_filters(
-            DisplayFilters(
-                self.band.currentData(), self.notch.currentData(), self.reference.currentData()
-            )
-        )
+        self._feed.set_filters(self.filters.filters())
         self.freeze.setChecked(False)
         self.traces.sweep.forget()
         self.refresh()

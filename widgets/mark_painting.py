@@ -6,15 +6,16 @@ from collections.abc import Mapping, Sequence
 from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor
 
+from ..paradigms.marker_words import REASONS, class_in_words
 from ..visits.browsing.marks import Kind, Mark
 from .band_painting import TRUTH_PX, Canvas
 from .bands import Block
-from .overlays import ONSET, TRIGGER
+from .signs import ONSET, SET_ASIDE, trigger_sign
 from .theme import colours
 
 CAPTION_PX = 14
 """There are two rows of captions above the traces: cues and notes, then movements."""
-SIGNS = {Kind.MOVEMENT: ONSET, Kind.CUE: "", Kind.NOTE: "✎", Kind.TRIGGER: TRIGGER}
+NOTE = "✎"
 _CROWDED_PX = 25
 """Marks that have less room than this each are only ticks."""
 
@@ -22,12 +23,25 @@ _CROWDED_PX = 25
 def colour_of(mark: Mark) -> str:
     theme = colours()
     if mark.kind == Kind.MOVEMENT:
-        return theme.of_class(mark.colour) if mark.used else theme.muted
+        return (ONSET if mark.used else SET_ASIDE).colour
     if mark.kind == Kind.TRIGGER:
-        return {"hit": theme.trigger, "": theme.trigger, "false": theme.bad}.get(
-            mark.remark, theme.muted
-        )
+        return trigger_sign(mark.remark).colour
     return {Kind.NOTE: theme.warning, Kind.STRETCH: theme.bad}.get(mark.kind, theme.muted)
+
+
+def caption_of(mark: Mark) -> str:
+    text, remark = " ".join(mark.text.split()), REASONS.get(mark.remark, mark.remark)
+    if mark.kind == Kind.TRIGGER:
+        text, remark = class_in_words(text), remark and trigger_sign(mark.remark).words.lower()
+    return f"{text} ({remark})" if remark else text
+
+
+def glyph_of(mark: Mark) -> str:
+    if mark.kind == Kind.MOVEMENT:
+        return (ONSET if mark.used else SET_ASIDE).glyph
+    if mark.kind == Kind.TRIGGER:
+        return trigger_sign(mark.remark).glyph
+    return NOTE * (mark.kind == Kind.NOTE)
 
 
 def hatch(canvas: Canvas, mark: Mark) -> QRectF:
@@ -86,7 +100,11 @@ def paint_ticks(canvas: Canvas, marks: Sequence[Mark], top: float, height_px: fl
         places = {round(canvas.x(mark.time)) for mark in group if mark.time >= canvas.start_s}
         canvas.pen(colour_of(group[0]))
         for x in places:
-            canvas.painter.drawLine(QLineF(x, y, x, bottom))
+            if group[0].kind == Kind.TRIGGER:
+                box = QRectF(x - 10, top, 21, height_px)
+                canvas.text(box, glyph_of(group[0]), Qt.AlignmentFlag.AlignCenter)
+            else:
+                canvas.painter.drawLine(QLineF(x, y, x, bottom))
 
 
 def _shade(canvas: Canvas, mark: Mark, decoders: Sequence[Block]) -> None:
@@ -98,6 +116,7 @@ def _shade(canvas: Canvas, mark: Mark, decoders: Sequence[Block]) -> None:
     canvas.painter.fillRect(box, shade)
     for block in decoders if mark.used else ():
         strip = QRectF(box.left(), block.top + 2, box.width(), TRUTH_PX - 1)
+        shade = QColor(colours().of_class(mark.colour))
         shade.setAlpha(130)
         canvas.painter.fillRect(strip, shade)
         if strip.width() > canvas.painter.fontMetrics().horizontalAdvance(mark.text[:6]) + 6:
@@ -117,15 +136,15 @@ def _paint_row(canvas: Canvas, marks: Sequence[Mark], top: float, chosen: Mark |
             continue
         x, colour = round(canvas.x(mark.time)), colour_of(mark)
         solid = mark.kind == Kind.MOVEMENT and mark.used
-        sign = SIGNS[mark.kind] if mark.used else "✕"
+        sign = glyph_of(mark)
         style = Qt.PenStyle.SolidLine if solid else Qt.PenStyle.DashLine
         canvas.pen(colour, style, 2 if mark == chosen else 1)
         canvas.painter.drawLine(QLineF(x, top + (CAPTION_PX if sign else 2), x, area.bottom()))
         canvas.text(QRectF(x - 10, top, 21, CAPTION_PX), sign, Qt.AlignmentFlag.AlignCenter)
         left = x + (8 if sign else 4)
-        caption = f"{mark.text} ({mark.remark})" if mark.remark else mark.text
         if (room := min(free - left - 8, 260)) > 24:
-            _tag(canvas, left, top, caption, colours().muted if not sign else colours().text, room)
+            ink = colours().text if sign else colours().muted
+            _tag(canvas, left, top, caption_of(mark), ink, room)
             free = x
         elif sign:
             free = x

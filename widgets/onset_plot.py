@@ -21,7 +21,7 @@ class OnsetPlot(Figure):
         self._curve = pg.PlotDataItem(autoDownsample=True, downsampleMethod="peak")
         self._lines = pg.PlotCurveItem(connect="pairs")
         self.used = pg.ScatterPlotItem(symbol="t", size=10, pen=None)
-        self.unused = pg.ScatterPlotItem(symbol="x", size=10, pen=None)
+        self.unused = pg.ScatterPlotItem(symbol="t", size=10, brush=None)
         self._threshold = pg.InfiniteLine(angle=0)
         self._threshold.hide()
         for item in (self._threshold, self._curve, self._lines, self.used, self.unused):
@@ -33,10 +33,10 @@ class OnsetPlot(Figure):
         super().restyle()
         theme = colours()
         self._curve.setPen(theme.eeg)
-        self._lines.setPen(theme.emg)
+        self._lines.setPen(theme.onset)
         self._threshold.setPen(theme.muted, style=Qt.PenStyle.DashLine)
-        self.used.setBrush(theme.emg)
-        self.unused.setBrush(theme.muted)
+        self.used.setBrush(theme.onset)
+        self.unused.setPen(theme.muted)
 
     def show_run(self, times: Times, values: Floats, caption: str) -> None:
         self._curve.setData(times, values)

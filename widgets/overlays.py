@@ -7,11 +7,13 @@ import pyqtgraph as pg
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QPainter, QPen
 
+from ..signals.quantities import clock
 from .feed import Moment
+from .signs import ONSET, Sign, trigger_sign
 from .theme import colours
 
-ONSET, TRIGGER = "▼", "◆"
-_UNCAPTIONED = ("trial/", "practice/", "frames-dropped/", "run/", "block/")
+_ROW_PX = 14
+_CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
 def small_font(pixels: int = 11) -> QFont:
@@ -21,7 +23,7 @@ def small_font(pixels: int = 11) -> QFont:
 
 
 class Markers(pg.GraphicsObject):
-    """Cues, onsets and triggers. Not part of the pixmap, because onsets are dated back."""
+    """Cues, onsets, triggers and silence. Not part of the pixmap, as onsets are dated back."""
 
     def __init__(self, captions: bool) -> None:
         super().__init__()
@@ -30,6 +32,8 @@ class Markers(pg.GraphicsObject):
         self._window_s = 1.0
         self._shaded = (0.0, 0.0)
         self._level: float | None = None
+        self.heights: Sequence[tuple[float, float]] = ()
+        """The top and the bottom of each group's lanes."""
 
     def show_moment(
         self, moment: Moment, window_s: float, shaded: tuple[float, float], level: float | None
@@ -54,44 +58,80 @@ class Markers(pg.GraphicsObject):
         def at(time: float, height: float = 0.0) -> QPointF:
             return transform.map(QPointF(time - moment.now, height))
 
-        def line(time: float, colour: str, style: Qt.PenStyle, width: int = 1) -> int:
+        def line(time: float, colour: str, style: Qt.PenStyle, below: int = 0) -> int:
             x = round(at(time).x())
-            painter.setPen(QPen(QColor(colour), width, style))
-            painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+            painter.setPen(QPen(QColor(colour), 1, style))
+            painter.drawLine(QLineF(x, area.top() + below, x, area.bottom()))
             return x
 
-        shade = QColor(theme.emg)
-        shade.setAlpha(36)
+        shade = QColor(theme.onset)
+        shade.setAlpha(28)
+        head = _ROW_PX * self._captions
         if self._level is not None:
             y = round(at(0, self._level).y())
             painter.setPen(QPen(QColor(theme.muted), 1, Qt.PenStyle.DashLine))
             painter.drawLine(QLineF(area.left(), y, area.right(), y))
-        captions: list[tuple[int, str, str]] = []
-        for movement in moment.movements:
-            end = moment.now if movement.offset is None else movement.offset
-            painter.fillRect(
-                QRectF(at(movement.onset, self._shaded[0]), at(end, self._shaded[1])), shade
-            )
-            captions.append(
-                (line(movement.onset, theme.emg, Qt.PenStyle.SolidLine), ONSET, theme.emg)
-            )
-        for trigger in moment.triggers:
-            x = line(trigger.time, theme.trigger, Qt.PenStyle.DotLine, 2)
-            captions.append((x, TRIGGER, theme.trigger))
-        for x, symbol, colour in captions:
-            painter.setPen(QColor(colour))
-            painter.drawText(
-                QRectF(x - 8, area.top(), 17, 12), Qt.AlignmentFlag.AlignCenter, symbol
-            )
-
         free = area.right() + 1000
-        cues = moment.cues if self._captions else ()
-        for cue in reversed([cue for cue in cues if not cue.label.startswith(_UNCAPTIONED)]):
+        for cue in reversed(moment.cues if self._captions else ()):
             x = line(cue.time, theme.muted, Qt.PenStyle.DashLine)
-            room = int(min(180, free - x - 8))
+            room = int(min(220, free - x - 8))
             caption = painter.fontMetrics().elidedText(cue.label, Qt.TextElideMode.ElideRight, room)
             painter.drawText(QPointF(x + 4, area.top() + 11), caption)
             free = x if caption else free
+
+        signs: list[tuple[float, Sign, Qt.PenStyle]] = []
+        for movement in moment.movements:
+            corners = at(movement.onset, self._shaded[0]), at(movement.end, self._shaded[1])
+            painter.fillRect(QRectF(*corners), shade)
+            signs.append((movement.onset, ONSET, Qt.PenStyle.SolidLine))
+        for trigger, outcome in zip(moment.triggers, moment.outcomes, strict=True):
+            signs.append((trigger.time, trigger_sign(outcome), Qt.PenStyle.DashLine))
+        painter.setFont(small_font(14))
+        for time, sign, style in signs:
+            # A hit is often at its onset, so the two signs have a row each.
+            below = head + _ROW_PX * (sign is not ONSET)
+            x = line(time, sign.colour, style, below + _ROW_PX - 2)
+            if self._captions:
+                painter.drawText(
+                    QRectF(x - 10, area.top() + below - 2, 21, 17), _CENTRED, sign.glyph
+                )
+
+        for stream, (silent_s, top, bottom) in self.silences().items():
+            box = QRectF(at(moment.now - self._window_s, top), at(moment.now, bottom))
+            _paint_silence(painter, box, f"Nothing from {stream} for {_length(silent_s)}")
+
+    def silences(self) -> dict[str, tuple[float, float, float]]:
+        """For each stretch of lanes whose stream has stopped: for how long, its top and bottom."""
+        found: dict[str, tuple[float, float, float]] = {}
+        moment, name = self._moment, ""
+        for group, silent_s, (top, bottom) in (
+            zip(moment.groups, moment.silent_s, self.heights, strict=False) if moment else ()
+        ):
+            if silent_s and bottom > top:
+                if not (name.startswith(f'"{group.stream}"') and found[name][2] == top):
+                    again = f'"{group.stream}"' in found
+                    name = f'"{group.stream}"' + f" ({group.role.caption})" * again
+                found[name] = silent_s, found.get(name, (0, top))[1], bottom
+        return found
+
+
+def _length(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 100 else f"{clock(seconds)} min"
+
+
+def _paint_silence(painter: QPainter, box: QRectF, text: str) -> None:
+    theme = colours()
+    veil = QColor(theme.window)
+    veil.setAlpha(170)
+    painter.fillRect(box, veil)
+    font = small_font(13)
+    font.setBold(True)
+    painter.setFont(font)
+    tag = QRectF(0, 0, painter.fontMetrics().horizontalAdvance(text) + 40, 22)
+    tag.moveCenter(box.center())
+    painter.fillRect(tag, QColor(theme.stop))
+    painter.setPen(QColor("#ffffff"))
+    painter.drawText(tag, _CENTRED, f"▲ {text}")
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ..sessions.indexed.tracks import Track
 from ..signals.errors import InputError
 from ..visits.browsing.marks import Kind, Mark
 from .band_painting import AXIS_PX, NAMES_PX, SCALES_PX, Canvas, paint_axis
-from .mark_painting import SIGNS, colour_of, hatch, paint_ticks
+from .mark_painting import NOTE, colour_of, hatch, paint_ticks
 from .overlays import small_font
 from .theme import colours
 from .trace_browser import TraceBrowser
@@ -94,7 +94,7 @@ class OverviewStrip(QWidget):
             for mark in self._marks.get(Kind.NOTE, ()):
                 canvas.pen(colour_of(mark))
                 box = QRectF(canvas.x(mark.time) - 10, area.top() + _TICKS_PX, 20, 14)
-                canvas.text(box, SIGNS[Kind.NOTE], Qt.AlignmentFlag.AlignCenter)
+                canvas.text(box, NOTE, Qt.AlignmentFlag.AlignCenter)
         self._picture = key, picture
         return picture
 

@@ -17,7 +17,7 @@ from .feed import Series
 class Band:
     """Where some rows of a series are drawn. Heights are fractions of the plot, from its top."""
 
-    rows: range
+    rows: Sequence[int]
     zero: tuple[float, ...]
     """For each row, the height of the value 0."""
     per_unit: float
@@ -94,7 +94,8 @@ class Sweep(pg.GraphicsObject):
             first = max(self._drawn[index], right - width)
             stop = min(right, math.floor(one.times[-1] / column_s)) if len(one.times) else first
             if stop > first and band.rows:
-                rows = Series(one.values[band.rows.start : band.rows.stop], one.times)
+                start = max(0, int(np.searchsorted(one.times, first * column_s)) - 1)
+                rows = Series(one.values[list(band.rows), start:], one.times[start:])
                 low, high = column_ranges(rows, first, stop, column_s, band.gap_s)
                 self._paint_columns(painter, band, low, high, first - (right - width))
                 self._drawn[index] = stop

@@ -23,7 +23,7 @@ from ...streams.inlet import Inlet
 from ...streams.outlet import now
 from ...streams.reading import Reading
 from ...streams.timing import Timing
-from ...widgets.feed import Feed
+from ...widgets.feed import Feed, Named
 
 _BUFFER_S = 30
 
@@ -71,6 +71,9 @@ class _Watch:
 class Monitor:
     def __init__(self) -> None:
         self.feed = Feed({})
+        self.bad: frozenset[Named] = frozenset()
+        """The channels that the operator has marked."""
+        self._began = now()
         self._shown: tuple[list[Source], RestingLevels, OnsetSettings] = [], {}, AUTOMATIC
         self._own: list[Source] = []
         self._inlets: dict[str, Future[Inlet]] = {}
@@ -91,6 +94,8 @@ class Monitor:
             self._shown = chosen, resting, onsets
             self._watches = {s.uid: w for s in own if (w := self._watches.get(s.uid))}
             self.feed = Feed({source.uid: source.header for source in chosen}, resting, onsets)
+            self.feed.set_bad(self.bad)
+            self._began = now()
         self._own = [source for source in own if _is_drawn(source.header)]
         wanted = {source.uid: source for source in (*chosen, *self._own)}
         for uid in self._inlets.keys() - wanted.keys():
@@ -98,6 +103,10 @@ class Monitor:
             self._watches.pop(uid, None)
         for uid in wanted.keys() - self._inlets.keys():
             self._inlets[uid] = self._pool.submit(Inlet, wanted[uid], _BUFFER_S)
+
+    def set_bad(self, bad: frozenset[Named]) -> None:
+        self.bad = bad
+        self.feed.set_bad(bad)
 
     def poll(self) -> None:
         for source in (*self._shown[0], *self._own):
@@ -124,6 +133,11 @@ class Monitor:
                 self.feed.probabilities.push(chunk, times)
             else:
                 self.feed.push(source.uid, chunk, times)
+        self.feed.silent_s = {
+            uid: now() - (self._began if opening.exception() else opening.result().heard)
+            for uid, opening in self._inlets.items()
+            if opening.done() and (opening.exception() or opening.result().silent)
+        }
 
     def health(self) -> list[Health]:
         """Of each chosen stream; of a marker stream only when something is wrong."""

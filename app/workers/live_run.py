@@ -10,6 +10,7 @@ from ...paradigms.runner import Runner
 from ...sessions.header import Origin, marker_header
 from ...sessions.recording import Event
 from ...sessions.session import RunProtocol
+from ...signals.channels import without_muscles
 from ...signals.muscles import RestingLevels
 from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...streams.discovery import Source
@@ -44,6 +45,8 @@ class Plan:
     resting: RestingLevels = field(default_factory=dict)
     """From the session's baseline."""
     onsets: OnsetSettings = AUTOMATIC
+    bad_muscles: tuple[str, ...] = ()
+    """They are recorded, but neither the protocol nor the decoder takes onsets from them."""
 
 
 class Stage(Enum):
@@ -79,13 +82,17 @@ class LiveRun:
         if shown:
             protocol = RunProtocol(shown.protocol.name, shown.seed, shown.protocol.content())
         self.onsets = onsets = with_protocol_length(plan.onsets, protocol)
+        heard = [
+            source.with_channels(without_muscles(source.header.channels, plan.bad_muscles))
+            for source in plan.sources
+        ]
         if shown:
             self.screen = ScreenControl(
-                shown, plan.sources, plan.resting, bool(decoding), linger_s, onsets
+                shown, heard, plan.resting, bool(decoding), linger_s, onsets
             )
         if decoding:
             told_posture = bool(shown and shown.protocol.kind.posture)
-            arguments = decoding, plan.sources, plan.resting, not told_posture, linger_s, onsets
+            arguments = decoding, heard, plan.resting, not told_posture, linger_s, onsets
             self.decoder = DecoderControl(Worker("The decoder", decode, *arguments))
         if plan.folder:
             file = decoding and decoding.file

@@ -15,8 +15,9 @@ from .array_file import building
 from .extremes import FINEST, Extremes
 from .run import Samples
 
-_RUN_IN_S = {Role.EEG: 3.0, Role.EOG: 3.0, Role.EMG: 0.5}
-"""After this long a filter has forgotten where it started."""
+_RUN_IN_CYCLES = 1.5
+"""Of the band's lower edge. After this long a filter has forgotten where it started."""
+_EMG_RUN_IN_S = 0.5
 _WIDEST_BIN_PX = 1.6
 _MOST_VALUES = 2**21
 """What is read for one view while the extremes are not there."""
@@ -63,7 +64,7 @@ class Track:
 
     def pieces(self) -> Iterator[tuple[Signal, Times, float]]:
         """All of it as it is shown, each piece with the fraction before it."""
-        shown = self._filter(len(self._rows))
+        shown = self._filter(range(len(self._rows)))
         for chunk, times, done in self.samples.pieces(self._rows):
             yield shown.push(chunk, times) if shown else chunk, times, done
 
@@ -95,17 +96,21 @@ class Track:
         return _broken(np.repeat(times[firsts], 2), values, pause_s + 2.5 * pixel_s, single=False)
 
     def _read(self, lanes: Sequence[int], start: int, stop: int) -> tuple[Times, Signal]:
-        shown = self._filter(len(lanes))
-        run_in = round(_RUN_IN_S[self.role] * self.samples.header.rate_hz) if shown else 0
-        first = max(start - run_in, 0)
+        read, run_in_s = list(lanes), 0.0
+        if filters := self.filters:
+            low_hz = filters.band_hz[0]
+            run_in_s = _EMG_RUN_IN_S if self.role == Role.EMG else _RUN_IN_CYCLES / low_hz
+            reference = filters.reference_rows([channel.name for channel in self.channels])
+            read += [lane for lane in reference if lane not in lanes]
+        first = max(start - round(run_in_s * self.samples.header.rate_hz), 0)
         times = self.samples.times(first, stop)
-        values = self.samples.signal([self._rows[lane] for lane in lanes], first, stop)
-        values = shown.push(values, times) if shown else values
-        return times[start - first :], values[:, start - first :]
+        values = self.samples.signal([self._rows[lane] for lane in read], first, stop)
+        values = shown.push(values, times) if (shown := self._filter(read)) else values
+        return times[start - first :], values[: len(lanes), start - first :]
 
-    def _filter(self, channels: int) -> DisplayFilter | None:
-        rate_hz = self.samples.header.rate_hz
-        return self.filters and DisplayFilter(self.role, [""] * channels, rate_hz, self.filters)
+    def _filter(self, lanes: Sequence[int]) -> DisplayFilter | None:
+        names, rate_hz = [self.channels[lane].name for lane in lanes], self.samples.header.rate_hz
+        return self.filters and DisplayFilter(self.role, names, rate_hz, self.filters)
 
 
 def _broken(times: Times, values: Signal, pause_s: float, single: bool) -> Excerpt:

@@ -2,14 +2,21 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QImage
 
+from premotor.models.matching import Outcome
 from premotor.sessions.header import Header
+from premotor.sessions.recording import Event
 from premotor.signals.channels import Channel, Role
+from premotor.simulation.montages import MONTAGES
 from premotor.widgets.feed import Feed, Group, Series
 from premotor.widgets.lanes import LEAST_LANE_PX, share_height
 from premotor.widgets.live_panel import LivePanel
+from premotor.widgets.signs import ONSET, OUTCOMES, TRIGGER
+from premotor.widgets.spectrum import SpectrumDialog
 from premotor.widgets.sweep import Band, Sweep, column_ranges
+from premotor.widgets.tick_list import TickDialog
 
 RATE_HZ = 500
 
@@ -63,12 +70,12 @@ def test_drawing_only_new_columns_gives_the_pixels_of_a_full_redraw(qapp, frames
     np.testing.assert_array_equal(pixels(scrolled), pixels(whole))
 
 
-@given(st.integers(1, 300), st.integers(0, 16), st.integers(250, 900))
-def test_every_channel_can_be_scrolled_to_and_no_lane_is_too_low(eeg, muscles, height_px):
+@given(st.integers(1, 300), st.integers(0, 16), st.integers(400, 900), st.sampled_from([None, 8]))
+def test_every_channel_can_be_scrolled_to_and_no_lane_is_too_low(eeg, muscles, height_px, count):
     groups = [Group(Role.EEG, ("",) * eeg, "µV", 1.0), Group(Role.EMG, ("",) * muscles, "µV", 1.0)]
-    seen = set()
-    for first in range(share_height(groups, True, height_px, 0).hidden + 1):
-        lanes = share_height(groups, True, height_px, first)
+    rows, seen = [tuple(range(eeg)), tuple(range(muscles))], set()
+    for first in range(share_height(groups, rows, True, height_px, 0, count).hidden + 1):
+        lanes = share_height(groups, rows, True, height_px, first, count)
         seen |= {(n, row) for n, section in enumerate(lanes.sections) for row in section.rows}
         assert lanes.activity.bottom == pytest.approx(1)
         assert lanes.sections[0].lane * height_px >= LEAST_LANE_PX - 1e-9
@@ -78,9 +85,9 @@ def test_every_channel_can_be_scrolled_to_and_no_lane_is_too_low(eeg, muscles, h
 class Bench:
     """Cz has 10 Hz, C3 has 50 Hz, and TA bursts from 8 to 9 s."""
 
-    def __init__(self, qtbot):
+    def __init__(self, qtbot, eeg=("Cz", "C3")):
         channels = (
-            *(Channel(n, Role.EEG, "µV") for n in ("Cz", "C3")),
+            *(Channel(n, Role.EEG, "µV") for n in eeg),
             Channel("TA", Role.EMG, "µV"),
         )
         self.feed = Feed({0: Header("Amp", "EEG", RATE_HZ, "float32", channels)})
@@ -102,7 +109,12 @@ class Bench:
 
     def set(self, box, caption):
         box.setCurrentIndex(box.findText(caption))
+        box.activated.emit(box.currentIndex())
         self.panel.refresh()
+
+    def names(self):
+        self.panel.refresh()
+        return [name for (_, name), *_ in self.panel.traces.names]
 
     def swing_uv(self, row):
         """Peak to peak as it is drawn, measured with the scale bar."""
@@ -121,13 +133,13 @@ def test_the_scale_bar_is_true_at_any_gain_and_the_filters_act_on_what_is_shown(
     bench.push(0, 12)
     assert bench.swing_uv(0) == pytest.approx(50, abs=2)
     bench.set(panel.eeg_gain, "200 µV")
-    bench.set(panel.band, "0.1–100 Hz")
+    bench.set(panel.filters.band, "0.1–100 Hz")
     assert [bench.swing_uv(row) for row in (0, 1)] == pytest.approx([50, 50], abs=5)
-    bench.set(panel.notch, "50 Hz")
+    bench.set(panel.filters.notch, "50 Hz")
     assert [bench.swing_uv(row) for row in (0, 1)] == pytest.approx([50, 0], abs=5)
-    bench.set(panel.reference, "Cz")
+    bench.set(panel.filters.reference, "Cz")
     assert [bench.swing_uv(row) for row in (0, 1)] == pytest.approx([0, 50], abs=5)
-    bench.set(panel.reference, "Average")
+    bench.set(panel.filters.reference, "Average")
     assert [bench.swing_uv(row) for row in (0, 1)] == pytest.approx([25, 25], abs=5)
 
 
@@ -141,3 +153,81 @@ def test_freezing_holds_the_picture_while_onsets_are_still_found(qtbot):
     bench.panel.freeze.click()
     assert (pixels(bench.panel.traces.sweep) != frozen).any()
     assert [m.onset for m in bench.panel.moment.movements] == pytest.approx([8], abs=0.03)
+
+
+def test_time_goes_on_when_a_stream_is_silent_and_its_lanes_say_so(qtbot):
+    bench = Bench(qtbot)
+    bench.push(0, 8.5)
+    bench.feed.silent_s = {0: 39.0}
+    bench.panel.refresh()
+    assert bench.panel.moment.now == pytest.approx(47.5, abs=0.01)
+    assert len(np.unique(pixels(bench.panel.traces.sweep))) == 1
+    ((stream, (silent_s, top, bottom)),) = bench.panel.traces.markers.silences().items()
+    assert (stream, silent_s, bottom - top > 0.5) == ('"Amp"', 39.0, True)
+    assert [m.end for m in bench.panel.moment.movements] == pytest.approx([8.5], abs=0.01)
+    assert [raw.size for *_, raw in bench.feed.recent(4)] == [0, 0]
+
+
+def test_a_trigger_is_drawn_as_what_it_turned_out_to_be(qtbot):
+    bench = Bench(qtbot)
+    bench.push(0, 12)
+    bench.feed.triggers.append(Event(5.0, "move"))
+    signs = {None: TRIGGER, **OUTCOMES}
+    assert len({sign.glyph for sign in (ONSET, *signs.values())}) == len(Outcome) + 2
+    for outcome in (Outcome.HIT, Outcome.LATE, Outcome.FALSE):
+        bench.feed.judged = [(5.001, outcome)]
+        bench.panel.refresh()
+        image = bench.panel.traces.grab().toImage()
+        inks = {image.pixelColor(x, 200).name() for x in range(image.width())}
+        inks |= {image.pixelColor(x, 203).name() for x in range(image.width())}
+        assert [o for o in list(Outcome)[:3] if OUTCOMES[o].colour in inks] == [outcome]
+
+
+def test_a_large_cap_starts_on_the_motor_strip_and_any_set_is_remembered(qtbot):
+    cap = sorted(MONTAGES["center-out"].eeg)
+    bench = Bench(qtbot, cap)
+    panel = bench.panel
+    assert (panel.channels.currentText(), len(bench.names())) == ("Motor strip", 16)
+    panel.show_decoder(("rest", "move"), 0.5, cap)
+    bench.set(panel.channels, "The decoder's")
+    bench.set(panel.lane_count, "8")
+    assert bench.names() == ["C5", "C3", "C1", "Cz", "C2", "C4", "C6", "T8", "TA"]
+    bench.set(panel.channels, "All")
+    bench.set(panel.lane_count, "All")
+    assert bench.names() == [*cap, "TA"]
+    bench.set(panel.channels, "Choose…")
+    dialog = panel.findChild(TickDialog)
+    dialog.list.tick_all(False)
+    dialog.list.item(cap.index("Oz")).setCheckState(Qt.CheckState.Checked)
+    dialog.done_button.click()
+    assert bench.names() == ["Oz"]
+    again = Bench(qtbot, cap)
+    again.panel.restore(panel.choices())
+    assert again.names() == ["Oz"]
+    other_cap = Bench(qtbot)
+    other_cap.panel.restore(panel.choices())
+    assert other_cap.names() == ["Cz", "C3", "TA"]
+
+
+def test_a_name_offers_its_spectrum_and_a_bad_channel_is_not_used(qtbot):
+    bench = Bench(qtbot)
+    panel, traces = bench.panel, bench.panel.traces
+    panel.bad_toggled.connect(lambda channel: bench.feed.set_bad(bench.feed.bad ^ {channel}))
+    bench.push(0, 7)
+    qtbot.mouseClick(
+        traces.viewport(), Qt.MouseButton.LeftButton, pos=traces.place_of(traces.names[1][1])
+    )
+    mark, spectrum = panel.menu.actions()
+    panel.menu.close()
+    spectrum.trigger()
+    frequencies, power = panel.findChild(SpectrumDialog).spectrum.selected.getData()
+    assert (mark.text(), frequencies[power.argmax()]) == ("Mark C3 as bad", 50)
+    mark.trigger()
+    bench.set(panel.filters.reference, "Average")
+    assert bench.swing_uv(0) == 0, "Cz is all that is left of the average"
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Return):
+        qtbot.keyClick(traces, key)
+    panel.menu.actions()[0].trigger()
+    panel.menu.close()
+    bench.push(7, 12)
+    assert (panel.moment.bad, panel.moment.movements) == ({("eeg", "C3"), ("emg", "TA")}, ())

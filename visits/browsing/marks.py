@@ -23,3 +23,5 @@ class Mark:
     colour: int = 0
     """The index of a movement's class."""
     used: bool = True
+    marker: str = ""
+    """As it was recorded, where `text` puts that in words."""

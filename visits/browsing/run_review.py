@@ -8,6 +8,7 @@ from statistics import median
 import numpy as np
 
 from ...models.matching import HIT_WINDOW_S, LATEST_S, Matches, match
+from ...paradigms.marker_words import markers_in_words
 from ...paradigms.published import TRIGGERS
 from ...sessions.corrections import Redo, Undo, correct, load_corrections
 from ...sessions.edits import (
@@ -63,15 +64,12 @@ class RunReview:
         index = self.stored.index
         self.marks = {
             Kind.MOVEMENT: self._movement_marks(),
-            Kind.CUE: [Mark(Kind.CUE, e.time, e.time, e.label) for e in self._events(_is_cue)],
+            Kind.CUE: self._marker_marks(Kind.CUE, _is_cue),
             Kind.GAP: [
                 Mark(Kind.GAP, start, start + max(length_s, 0), name, _gap_remark(length_s))
                 for start, length_s, name in index.gaps
             ],
-            Kind.NOTE: [
-                Mark(Kind.NOTE, e.time, e.time, e.label.removeprefix("note/"))
-                for e in self._events(_is_note)
-            ],
+            Kind.NOTE: self._marker_marks(Kind.NOTE, _is_note),
             Kind.TRIGGER: self._trigger_marks(),
             Kind.STRETCH: [
                 Mark(Kind.STRETCH, start, stop, "bad", f"{stop - start:.1f} s")
@@ -210,6 +208,18 @@ class RunReview:
         streams = self.stored.index.markers
         events = [e for header, events in streams if wanted(header) for e in events]
         return sorted(events, key=lambda event: event.time)
+
+    def _marker_marks(self, kind: Kind, wanted: Callable[[Header], bool]) -> list[Mark]:
+        """Another program's markers stay as they are, because the user names them by that."""
+        marks = []
+        for header, events in (s for s in self.stored.index.markers if wanted(s[0])):
+            labels = [event.label for event in events]
+            texts = markers_in_words(labels) if header.origin else labels
+            marks += [
+                Mark(kind, event.time, event.time, text, marker=event.label)
+                for event, text in zip(events, texts, strict=True)
+            ]
+        return sorted(marks, key=lambda mark: mark.time)
 
     def _movement_marks(self) -> list[Mark]:
         classes = self.classes()

@@ -63,7 +63,7 @@ class StoredRun:
         for role in Role:
             for key, samples in self.index.streams.items():
                 if samples.rows(role):
-                    used = filters if role in VOLTAGE_ROLES else None
+                    used = filters.for_role(role) if filters and role in VOLTAGE_ROLES else None
                     tracks.append(Track(samples, role, used, self.folder / digest(key, role, used)))
         return tracks
 

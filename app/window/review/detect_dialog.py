@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QCheckBox, QDialog, QLineEdit, QWidget
+from PyQt6.QtWidgets import QCheckBox, QDialog, QWidget
 
+from ....signals.channels import Role
 from ....signals.onset_settings import DETECTORS, SENSORS, OnsetSettings
 from ....visits.browsing.run_review import RunReview
 from ....visits.onset_choice import margin_in_words, tidied
 from ....widgets.controls import button, choice, column, label, row
 from ....widgets.onset_controls import OnsetControls
+from ....widgets.tick_list import TickList
 
 _KEPT = (
     "Onsets that you placed stay where they are; the others may move. Decoders that were trained "
@@ -27,8 +29,17 @@ class DetectDialog(QDialog):
         settings = review.onsets
         options = [(caption, name) for name, caption in DETECTORS.items()]
         self.detector = choice(options, settings.detector, "What the movements are taken from")
-        self.sensors = QLineEdit(", ".join(settings.sensors))
-        self.sensors.setPlaceholderText("Found automatically; or names, separated by commas")
+        names = [
+            channel.name
+            for stream in review.stored.index.streams.values()
+            if not stream.header.origin
+            for channel in stream.header.channels
+            if channel.role not in (Role.EEG, Role.EOG)
+        ]
+        names = list(dict.fromkeys([*settings.sensors, *names]))
+        self.sensors = TickList("Sensor channels", 3)
+        self.sensors.fill(names, range(len(settings.sensors)))
+        self.sensors.setToolTip("With none ticked, they are found automatically")
         self.controls = OnsetControls()
         if review.found and review.found.threshold:
             self.controls.threshold.field.setValue(review.found.threshold)
@@ -61,7 +72,7 @@ class DetectDialog(QDialog):
         self.controls.length.setEnabled(name in ("bursts", "motion"))
 
     def _detect(self) -> None:
-        sensors = tuple(filter(None, map(str.strip, self.sensors.text().split(","))))
+        sensors = self.sensors.names(ticked=True)
         settings: OnsetSettings = replace(
             self.controls.settings(), detector=self.detector.currentData(), sensors=sensors
         )

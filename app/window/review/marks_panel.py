@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QComboBox, QGridLayout, QPushButton, QStackedWidget,
 from ....signals.channels import Role
 from ....visits.browsing.marks import Kind, Mark
 from ....widgets.controls import button, choice, column, label, narrow, refill, row
+from ....widgets.mark_painting import caption_of, glyph_of
 from ....widgets.table import Table
 from ....widgets.trace_browser import TraceBrowser
 from .correcting import KEYS, STEP_KEYS, Correcting
@@ -115,6 +116,8 @@ class MarksPanel(QWidget):
         waiting = not review or (kind == Kind.MOVEMENT and review.found is None)
         self.table.empty = _EMPTY[kind] if kind and not waiting else ""
         self.table.fill([[f"{mark.time:.3f}", _what(mark)] for mark in self._listed])
+        for item, mark in zip(self.table.rows(), self._listed, strict=True):
+            item.setToolTip(1, f"<p>{html.escape(mark.marker or item.text(1))}</p>")
         for each, keys in ((self.previous, "Shift+"), (self.next, "")):
             each.setEnabled(bool(self._listed))
             each.setToolTip(
@@ -177,5 +180,5 @@ class MarksPanel(QWidget):
 
 
 def _what(mark: Mark) -> str:
-    text = " ".join(mark.text.split())
-    return f"{'' if mark.used else '✕ '}{text}{f' ({mark.remark})' if mark.remark else ''}"
+    signed = mark.kind == Kind.TRIGGER or not mark.used
+    return f"{glyph_of(mark)} " * signed + caption_of(mark)

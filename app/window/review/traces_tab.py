@@ -6,17 +6,18 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtCore import QSignalBlocker, Qt, pyqtSignal
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QCheckBox, QPushButton, QScrollBar, QSizePolicy, QWidget
 
 from ....sessions.indexed.tracks import Track
 from ....sessions.session import Session
 from ....signals.channels import VOLTAGE_ROLES, Role, is_voltage
-from ....signals.display import DisplayFilters
+from ....signals.display import AVERAGE, DisplayFilters
 from ....visits.browsing.preparing import View
 from ....visits.browsing.run_review import RunReview
 from ....widgets.controls import button, choice, column, holder, label, narrow, refill, row
+from ....widgets.filter_controls import FilterControls, captioned
 from ....widgets.overview_strip import OverviewStrip
 from ....widgets.trace_browser import TraceBrowser
 from ....widgets.viewport import Viewport
@@ -29,14 +30,11 @@ from .marks_panel import MarksPanel
 from .run_loader import RunLoader
 from .session_lines import NO_SESSION
 
-_VIEWS = {
-    "Filtered": View(DisplayFilters()),
-    "Filtered, 50 Hz notch": View(DisplayFilters(notch_hz=50.0)),
-    "Filtered, 60 Hz notch": View(DisplayFilters(notch_hz=60.0)),
-    "As recorded": View(None),
-    "Before and after ASR": View(DisplayFilters(), asr=True),
+_FIXED_VIEWS = {
+    "Unfiltered": View(None),
+    "0.5–40 Hz, with ASR": View(DisplayFilters(), asr=True),
 }
-_VIEWS_TIP = "Filtered is 0.5-40 Hz for EEG and EOG, and from 20 Hz up for EMG"
+"""They stand among the bands, and take no notch and no other reference."""
 _MOUSE = "Drag an onset to move it. Double-click adds one. Shift+drag marks a bad stretch."
 
 
@@ -56,8 +54,10 @@ class TracesTab(QWidget):
         correcting.bind_keys(self, self.panel.name_label)
         self.run = narrow(choice([], name="Run"))
         self.run.activated.connect(self._open)
-        self.view = choice([(name, name) for name in _VIEWS], name=_VIEWS_TIP)
-        self.view.activated.connect(self._chose)
+        self.filters = FilterControls(self)
+        for caption in _FIXED_VIEWS:
+            self.filters.band.addItem(caption)
+        self.filters.changed.connect(self._chose_filters)
         self.decoder = DecoderChoice(workspace, "The decoder whose output is shown", "No decoder")
         self.decoder.chosen.connect(self._chose)
         self.all_lanes = QCheckBox("All channels")
@@ -70,29 +70,28 @@ class TracesTab(QWidget):
         self.remark.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.job = loader.job
         self.resume = button("Finish preparing", loader.resume, tip="Go on with what was cancelled")
-        self._choices = holder(
-            row(
-                (self.run, 3),
-                self.view,
-                (self.decoder, 3),
-                self.all_lanes,
-                _heading("Time"),
-                _small("−", partial(correcting.zoom, False), "Zoom out (−)"),
-                _small("+", partial(correcting.zoom, True), "Zoom in (+)"),
-                _small("Whole run", correcting.show_whole, "Show the whole run (0)"),
-                _heading("Size"),
-                _small("−", partial(browser.magnify, False), "Smaller traces (Ctrl+↓)"),
-                _small("+", partial(browser.magnify, True), "Larger traces (Ctrl+↑)"),
-                spacing=6,
-            )
+        time = row(
+            _small("−", partial(correcting.zoom, False), "Zoom out (−)"),
+            _small("+", partial(correcting.zoom, True), "Zoom in (+)"),
+            _small("Whole run", correcting.show_whole, "Show the whole run (0)"),
+            spacing=3,
         )
+        size = row(
+            _small("−", partial(browser.magnify, False), "Smaller traces (Ctrl+↓)"),
+            _small("+", partial(browser.magnify, True), "Larger traces (Ctrl+↑)"),
+            self.all_lanes,
+            spacing=3,
+        )
+        run, decoder = captioned({"Run": self.run, "Decoder": self.decoder})
+        others = captioned({**self.filters.boxes, "Time": holder(time), "Size": holder(size)})
+        self._choices = holder(row((run, 1), (decoder, 1), *others, spacing=6))
         bottom = holder(row(self.readout, (self.remark, 1), (self.job, 1), self.resume, spacing=16))
         bottom.setFixedHeight(32)
         traces = column(
             (row((browser, 1), self.lanes, spacing=0), 1), self.overview, bottom, spacing=4
         )
         layout = column(self._choices, (row((traces, 1), self.panel), 1), spacing=6)
-        layout.setContentsMargins(0, 8, 0, 0)
+        layout.setContentsMargins(0, 2, 0, 0)
         self.setLayout(layout)
         loader.closed.connect(self._clear)
         loader.begun.connect(self._begin)
@@ -121,7 +120,7 @@ class TracesTab(QWidget):
         refill(self.run, options, self.run.currentData() if same else usual)
         self._choices.setEnabled(bool(runs))
         if self._wish().asr and not same:
-            self.view.setCurrentIndex(0)  # It is too slow to start unasked.
+            self._usual_band()  # ASR is too slow to start unasked.
         self.decoder.offer(self._session, self.decoder.path if same else None)
         self._open()
 
@@ -179,7 +178,28 @@ class TracesTab(QWidget):
             dialog.open()
 
     def _wish(self) -> View:
-        return replace(_VIEWS[self.view.currentData()], decoder=self.decoder.path)
+        if fixed := _FIXED_VIEWS.get(self.filters.band.currentText()):
+            return replace(fixed, decoder=self.decoder.path)
+        filters = self.filters.filters()
+        if self.review and filters.reference == AVERAGE:
+            filters = replace(filters, bad=self.review.corrections.bad(Role.EEG))
+        return View(filters, decoder=self.decoder.path)
+
+    def _usual_band(self) -> None:
+        with QSignalBlocker(self.filters):
+            self.filters.band.setCurrentIndex(0)
+        self._offer_filters()
+
+    def _offer_filters(self) -> None:
+        fixed = self.filters.band.currentText() in _FIXED_VIEWS
+        for box in (self.filters.notch, self.filters.reference):
+            with QSignalBlocker(box):
+                box.setCurrentIndex(0 if fixed else box.currentIndex())
+            box.setEnabled(not fixed)
+
+    def _chose_filters(self) -> None:
+        self._offer_filters()
+        self._chose()
 
     def _clear(self, reason: str) -> None:
         self.correcting.review = None
@@ -189,6 +209,14 @@ class TracesTab(QWidget):
 
     def _begin(self, review: RunReview) -> None:
         self.correcting.review, index = review, review.stored.index
+        self.filters.offer(
+            [
+                c.name
+                for s in index.with_role(Role.EEG)
+                for c in s.header.channels
+                if c.role == Role.EEG
+            ]
+        )
         rates = [stream.header.rate_hz for stream in index.streams.values()]
         self.browser.empty = "This run has only markers. Choose Cues in the list on the right."
         self.browser.look(Viewport.of(index.span_s, max([*rates, 0]) or 100.0))
@@ -211,7 +239,7 @@ class TracesTab(QWidget):
         if self.decoder.path and self.review and not self.review.decoded:
             self.use_decoder(None)
         elif self._wish().asr:
-            self.view.setCurrentIndex(0)
+            self._usual_band()
             self._chose()
 
     def _show_state(self) -> None:
@@ -241,12 +269,6 @@ class TracesTab(QWidget):
             with self._workspace.reporting():
                 text += _value_at(browser.lane[0].track, browser.lane[1], time)
         self.readout.setText(text)
-
-
-def _heading(text: str) -> QWidget:
-    made = label(text, "hint")
-    made.setContentsMargins(12, 0, 0, 0)
-    return made
 
 
 def _small(text: str, action: Callable[[], None], tip: str) -> QPushButton:

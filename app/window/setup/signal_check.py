@@ -103,12 +103,15 @@ class SignalCheck(QWidget):
         lines, spots, kilohms = [], [], monitor.kilohms()
         # While impedances are measured there is no signal, and the last one is out of date.
         inspected = [] if self.measure.isChecked() else self._inspected
-        for _, group, _ in monitor.feed.recent(WINDOW_S):
+        for key, group, _ in monitor.feed.recent(WINDOW_S):
+            silent = key in monitor.feed.silent_s and not self.measure.isChecked()
             found = next((each for of, each in inspected if of is group), None)
             for line, name in enumerate(group.names if group.role in VOLTAGE_ROLES else ()):
-                if not (found or name in kilohms):
+                if not (found or silent or name in kilohms):
                     continue
-                fault = found.faults[line] if found else None
+                fault = found.faults[line] if found else "no signal" if silent else None
+                if (group.role, name) in monitor.bad:
+                    fault = f"marked as bad{f', {fault}' if fault else ''}"
                 is_high = kilohms.get(name, 0.0) > _HIGH_KILOHMS
                 impedance = f"{kilohms[name]:.0f}" if name in kilohms else ""
                 quality = f"✕ {fault}" if fault else "▲ high impedance" if is_high else "good"
@@ -131,6 +134,7 @@ class SignalCheck(QWidget):
 
     def _show_spectrum(self) -> None:
         if not self._inspected:
+            self.spectrum.show_density(np.empty(0), np.empty(0), np.empty(0))
             return
         first, start, chosen = self._inspected[0][1], 0, self.channels.selected()
         selected = first.density[:0]

@@ -252,7 +252,7 @@ def test_asr_a_decoder_and_its_date(reviewer):
     user.window.review.review(session.folder)
 
     plain = reviewer.picture()
-    user.pick(tab.view, "Before and after ASR")
+    user.pick(tab.filters.band, "0.5–40 Hz, with ASR")
     assert tab.browser.bands[0].before is not None
     tab.use_decoder(slow)
     user.sees("This decoder needs EEG at 100 Hz")
