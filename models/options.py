@@ -17,6 +17,8 @@ from .stored.decoder import same_rate
 from .training.task import Task
 
 MIN_MOVEMENTS = 10
+ADVISED_MOVEMENTS = 20
+"""One run of any stock protocol gives as many."""
 CUE_WINDOW_S: Span = (0.5, 2.5)
 _WINDOW_LIMITS_S = (0.25, 10.0)
 
@@ -133,7 +135,8 @@ def check_enough(movements: int) -> None:
     if movements < MIN_MOVEMENTS:
         raise InputError(
             f"Too few movements to calibrate: found {movements}, and at least {MIN_MOVEMENTS} are "
-            "needed (30 is better). Record another run, or check the EMG channel."
+            f"needed ({ADVISED_MOVEMENTS} or more are better). Record another run, or check the "
+            "EMG channel."
         )
 
 

@@ -1,17 +1,24 @@
-"""The decoder's output as the participant sees it, drawn around any protocol's picture."""
+"""The decoder's output as the participant sees it, drawn behind any protocol's picture."""
 
 import math
 from collections.abc import Sequence
 
 from ..sessions.recording import Event
-from .pictures import BLUE, GREEN, GREY, WHITE, Picture, Polygon, box
+from .pictures import GREEN, GREY, WHITE, Disc, Picture, Polygon
 from .published import HYBRID_PREFIX, THRESHOLD_MARKER
 
-_WIDTH, _HEIGHT, _Y = 0.5, 0.024, -0.455
+_RADIUS = 0.28
+"""Inside the targets of the center-out protocol."""
+_RING = tuple(
+    (_RADIUS * math.cos(angle), _RADIUS * math.sin(angle))
+    for angle in (n * math.tau / 72 for n in range(72))
+)
+RISING, FIRED = "#1d4a66", "#14634a"
+"""Dim, so that the cue can be read on them, and a change evokes little in the EEG."""
 _SHOWN_S = 1.0
 _STALE_S = 1.0
 _SMOOTHING_S = 0.1
-"""A bar that flickered would draw the eyes, and they show in the EEG."""
+"""A disc that flickered would draw the eyes, and they show in the EEG."""
 _POINTING = {
     "up": (0, 1),
     "down": (0, -1),
@@ -23,11 +30,15 @@ _POINTING = {
 
 
 class Feedback:
-    """A bar for the probability of movement; at a trigger, a green frame and its direction."""
+    """A disc that grows with the probability of movement, and fills its ring at the threshold.
+
+    It is centred on the point of fixation, so that it pulls the eyes to no side. At a trigger it
+    is green, with the direction if there is one.
+    """
 
     def __init__(self) -> None:
         self._level, self._decided = 0.0, -math.inf
-        self._threshold: float | None = None
+        self._threshold = 1.0
         self._trigger = Event(-math.inf, "")
 
     def decide(self, moving: Sequence[float], time: float) -> None:
@@ -45,22 +56,16 @@ class Feedback:
             self._threshold = float(marker.removeprefix(THRESHOLD_MARKER))
 
     def picture(self, time: float) -> Picture:
-        fired = time - self._trigger.time < _SHOWN_S
+        if time - self._trigger.time < _SHOWN_S:
+            pointing = _POINTING.get(self._trigger.label)
+            shapes = Disc((0, 0), _RADIUS, FIRED), Polygon(_RING, GREEN, filled=False)
+            return (*shapes, _triangle(*pointing)) if pointing else shapes
         level = round(self._level, 2) if time - self._decided < _STALE_S else 0.0
-        shapes = [
-            box(((level - 1) * _WIDTH / 2, _Y), level * _WIDTH, _HEIGHT, GREEN if fired else BLUE),
-            box((0, _Y), _WIDTH, _HEIGHT, GREY, filled=False),
-        ]
-        if self._threshold is not None:
-            shapes.append(box(((self._threshold - 0.5) * _WIDTH, _Y), 0.005, 1.8 * _HEIGHT, WHITE))
-        if fired:
-            shapes.append(box((0, 0), 0.98, 0.98, GREEN, filled=False))
-        if fired and (pointing := _POINTING.get(self._trigger.label)):
-            shapes.append(_triangle(*pointing))
-        return tuple(shapes)
+        share = min(1.0, level / max(self._threshold, 0.01))
+        return Disc((0, 0), share * _RADIUS, RISING), Polygon(_RING, GREY, filled=False)
 
 
 def _triangle(dx: int, dy: int) -> Polygon:
-    x, size = _WIDTH / 2 + 0.05, 0.025
-    corners = ((dx, dy), (-dx - dy, dx - dy), (dy - dx, -dx - dy))
-    return Polygon(tuple((x + size * a, _Y + size * b) for a, b in corners), GREEN)
+    corners = ((dx, dy), (-0.5 * dx - 0.7 * dy, 0.7 * dx - 0.5 * dy))
+    corners += ((0.7 * dy - 0.5 * dx, -0.7 * dx - 0.5 * dy),)
+    return Polygon(tuple((0.9 * _RADIUS * a, 0.9 * _RADIUS * b) for a, b in corners), WHITE, False)

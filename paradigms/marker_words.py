@@ -29,6 +29,10 @@ _WHOLE = {
     "move/transition": "Sit down or stand up",
     "beep/start": "Start signal",
     "beep/end": "End signal",
+    "wait": "Wait",
+    "announce/catch": "Next: only watch",
+    "ramp/catch": "The ring closes",
+    "catch": "Only watch",
     "beep-failed": "The beep failed",
     "outputs/armed": "Outputs armed",
     "outputs/sham": "Sham: nothing is sent",
@@ -41,6 +45,8 @@ _WITH_A_VALUE = {
     "counted": "Trial {} counted by hand",
     "arrow": "Arrow: {} arm",
     "target": "Target: {}",
+    "ramp": "The ring closes",
+    "due-in": "Try in {} s",
     "arm": "With the {} arm",
     "posture": "Posture set to {}",
     "frames-dropped": "Frames dropped: {}",
@@ -60,6 +66,7 @@ _WITH_A_VALUE = {
     "stimulus/sent": "Pulse sent, blank of {} s",
     "stimulus/sham": "Sham pulse, blank of {} s",
 }
+_BEFORE_A_CLASS = {"move": "", "beep": "Beep: ", "announce": "Next: ", "try": "Now: "}
 REASONS = {
     "early": "moved too early",
     "late": "moved too late",
@@ -103,8 +110,8 @@ def _in_words(marker: str) -> str:
         return _WHOLE[marker]
     kind, _, value = marker.partition("/")
     first, _, second = value.partition("/")
-    if kind in ("move", "beep") and value:
-        return "Beep: " * (kind == "beep") + class_in_words(value)
+    if kind in _BEFORE_A_CLASS and value:
+        return _BEFORE_A_CLASS[kind] + class_in_words(value)
     if kind == "transition" and value in _POSTURE_AFTER:
         return "Stood up" if _POSTURE_AFTER[value] == STANDING else "Sat down"
     if kind == "reject" and second:

@@ -39,6 +39,8 @@ class RunProtocol:
     seed: int
     content: dict[str, Any]
     """The whole protocol file, as it was when the run was made."""
+    decoder_hidden: bool = False
+    """A decoder ran, but the participant did not see its output."""
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,12 @@ def positions(labels: Sequence[str]) -> Floats:
     return np.array([position(label) or (np.nan, np.nan) for label in labels]).reshape(-1, 2)
 
 
+def nearest_to_vertex(labels: Sequence[str]) -> int:
+    """The place of Cz, or of what is closest to it; 0 if no label is of the 10-10 system."""
+    distances = np.nan_to_num(np.linalg.norm(positions(labels), axis=1), nan=9)
+    return int(distances.argmin()) if len(labels) else 0
+
+
 def nearest(wanted: Sequence[str], available: Sequence[str]) -> dict[str, str]:
     """For each wanted channel itself, or else a free neighbour; some may get none."""
     rows = {name: row for name in wanted if (row := find_label(name, available)) is not None}

@@ -33,6 +33,8 @@ _SIT_STAND = Montage(
 _DORSIFLEXION = Montage(
     ("F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4"), 1200.0, ("TA",), 1200.0, "force"
 )
+MOVES_UNASKED = ("dorsiflexion",)
+"""With these electrodes on, the participant moves now and then even if no protocol runs."""
 MONTAGES = {
     "baseline": _SIT_STAND,
     "dorsiflexion": _DORSIFLEXION,

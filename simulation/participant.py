@@ -13,7 +13,7 @@ from ..signals.channels import Channel, Role
 from .behaviour import Behaviour
 from .eeg import EOG, Brain
 from .emg import Body
-from .montages import MONTAGES
+from .montages import MONTAGES, MOVES_UNASKED
 from .person import Person
 from .sensors import SENSORS
 from .shapes import white
@@ -48,7 +48,7 @@ class Participant:
         self.person = person = person or Person()
         behaviour, head, limb, sensor_noise, pulses, luck = np.random.default_rng(seed).spawn(6)
         self._condition = Condition(person)
-        self.behaviour = Behaviour(behaviour, paradigm == "dorsiflexion", slip_rate)
+        self.behaviour = Behaviour(behaviour, paradigm in MOVES_UNASKED, slip_rate)
         self.behaviour.shape, self.behaviour.tries = self._condition.shape, person.tries
         self._brain, self._body = Brain(montage, effect, head, person), Body(montage, limb, person)
         self._stimulator = Stimulator(montage, pulses) if person.stimulated else None

@@ -11,6 +11,11 @@ from premotor.paradigms.protocol import load_protocol, save_protocol
 LEFT = Qt.MouseButton.LeftButton
 
 
+def _names(item):
+    """What a line reads, and its spelling on the command line."""
+    return item.text(0), item.data(0, Qt.ItemDataRole.UserRole)
+
+
 class User:
     def __init__(self, qtbot, window):
         self.qtbot, self.window, self.workspace = qtbot, window, window.workspace
@@ -37,14 +42,14 @@ class User:
         self.qtbot.keyClick(self.window.focusWidget() or self.window, key)
 
     def pick(self, box, caption):
-        index = box.findText(caption)
+        index = max(box.findText(caption), box.findData(caption))
         assert index >= 0
         box.setCurrentIndex(index)
         box.activated.emit(index)
 
     def click_line(self, table, text, tick=False):
         def line():
-            return next((item for item in table.rows() if item.text(0) == text), None)
+            return next((item for item in table.rows() if text in _names(item)), None)
 
         self.wait(line)
         table.scrollToItem(line())

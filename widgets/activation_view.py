@@ -6,15 +6,15 @@ from PyQt6.QtWidgets import QWidget
 from ..models.judging.attribution import Activation
 from .controls import column, label, row
 from .decoder_plots import Redrawn
-from .scalp_map import ScalpMap, Spot
+from .scalp_map import UNUSED, ScalpMap, Spot
 from .theme import colours
 
 
 class ActivationView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.scalp, self.course, self._key = ScalpMap(), _Course(), label(kind="hint")
-        self.scalp.setMinimumSize(170, 170)
+        self.scalp, self.course, self._key = ScalpMap(), _Course(), label(kind="hint", wrap=True)
+        self.scalp.setMinimumSize(170, 130)
         self.setLayout(column((row((self.scalp, 2), (self.course, 3)), 1), self._key, spacing=0))
 
     def show_activation(self, activation: Activation | None) -> None:
@@ -23,13 +23,15 @@ class ActivationView(QWidget):
             most = max(map(abs, activation.pattern)) or 1.0
             self.scalp.show_spots(
                 [
-                    Spot(name, "accent" if value < 0 else "emg", 1.5 * (abs(value) / most) ** 0.5)
+                    Spot(name, "accent" if value < 0 else "emg", 1.3 * (abs(value) / most) ** 0.5)
+                    if value
+                    else Spot(name, UNUSED, 0.0)
                     for name, value in zip(activation.channels, activation.pattern, strict=True)
                 ]
             )
             largest = f"{most:.1f} {activation.unit}"
             self._key.setText(
-                f"Blue is negative and orange positive. The largest dot is {largest}."
+                f"Blue: negative. Orange: positive. Grey: not used. Largest dot: {largest}."
             )
             self.course.activation = activation
             self.course.restyle()

@@ -41,16 +41,9 @@ def channel_sets(
     return sets | {OWN: mine} if any(mine) else sets
 
 
-def nearest_to_vertex(groups: Sequence[Group], rows: Rows) -> int:
-    """The place of Cz, or what is closest to it, among the EEG lanes."""
-    places = [
-        position(group.names[row])
-        for group, shown in zip(groups, rows, strict=True)
-        if group.role == Role.EEG
-        for row in shown
-    ]
-    distances = [abs(complex(*place)) if place else 9.0 for place in places]
-    return distances.index(min(distances)) if distances else 0
+def eeg_names(groups: Sequence[Group], rows: Rows) -> list[str]:
+    pairs = zip(groups, rows, strict=True)
+    return [group.names[row] for group, shown in pairs if group.role == Role.EEG for row in shown]
 
 
 def _on_the_scalp(group: Group, names: Collection[str]) -> tuple[int, ...]:

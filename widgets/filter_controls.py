@@ -33,7 +33,6 @@ class FilterControls(QObject):
             [("Off", None), ("50 Hz", 50.0), ("60 Hz", 60.0)], name=f"Mains notch. {_SHOWN_ONLY}"
         )
         self.reference = narrow(choice([], name=f"EEG reference. {_SHOWN_ONLY}"))
-        self.reference.setMinimumWidth(116)
         self.boxes = {"EEG band": self.band, "Notch": self.notch, "Reference": self.reference}
         for box in self.boxes.values():
             box.currentIndexChanged.connect(self.changed)

@@ -9,7 +9,7 @@ import numpy as np
 from ..signals.channels import Role
 from .feed import Group, Series
 
-LEAST_LANE_PX = 20
+LEAST_LANE_PX = 18
 """Unless a number of lanes is asked for."""
 EVERY_LANE = 10**6
 _LEAST_PAGE = 5

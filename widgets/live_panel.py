@@ -9,8 +9,9 @@ from PyQt6.QtCore import QPoint, Qt, pyqtSignal
 from PyQt6.QtWidgets import QFrame, QMenu, QScrollBar, QStackedWidget
 
 from ..signals.channels import VOLTAGE_ROLES, Role
-from .channel_sets import ALL, OWN, Rows, channel_sets, nearest_to_vertex
-from .controls import button, choice, column, holder, label, narrow, refill, row
+from ..signals.scalp import nearest_to_vertex
+from .channel_sets import ALL, OWN, Rows, channel_sets, eeg_names
+from .controls import button, choice, column, holder, label, refill, row
 from .feed import LONGEST_S, Feed, Moment, Named
 from .filter_controls import FilterControls, captioned
 from .lanes import EVERY_LANE
@@ -20,6 +21,8 @@ from .tick_list import TickDialog
 from .traces import Magnification, Traces
 
 _CHOOSE = "Choose…"
+_NARROWEST_PX = 56
+"""The controls give way before the window has to grow."""
 
 
 class LivePanel(QFrame):
@@ -37,9 +40,11 @@ class LivePanel(QFrame):
         self._wanted: str | None = None
         """The set that the user has asked for. Until then it is the one that matters most."""
         self._centred: object = None
+        self._scrolled: Rows | None = None
+        """The set in which the user has scrolled. Any other stays centred on Cz."""
         usual = Magnification()
-        self.channels = narrow(choice([], name="Which channels are shown; all are recorded"))
-        self.channels.setMinimumWidth(122)
+        self.channels = choice([], name="Which channels are shown; all are recorded")
+        self.channels.setMinimumContentsLength(9)
         self.channels.activated.connect(self._chose_set)
         self.lane_count = choice(
             [("Auto", None), *((str(n), n) for n in (4, 8, 16, 32)), ("All", EVERY_LANE)],
@@ -83,13 +88,16 @@ class LivePanel(QFrame):
             **self.filters.boxes,
         }
         tools = row(*captioned({"Channels": self.channels, **self._controls}), None, spacing=5)
+        for box in (self.channels, *self._controls.values()):
+            box.setMinimumWidth(_NARROWEST_PX)
         self.key = Key()
         below = row(self.key, None, self._state, self.freeze)
         layout = column(tools, (self._stack, 1), below, spacing=2)
         layout.setContentsMargins(10, 6, 10, 6)
         self.setLayout(layout)
         self.filters.changed.connect(self._refilter)
-        self.traces.scrolled.connect(lambda by: self.scroll_bar.setValue(self._first + by))
+        self.traces.scrolled.connect(self._scroll)
+        self.scroll_bar.actionTriggered.connect(lambda: self._scroll(0))
         self.traces.asked.connect(self._offer_menu)
         self.set_feed(self._feed)
 
@@ -157,11 +165,17 @@ class LivePanel(QFrame):
             self.scroll_bar.setRange(0, lanes.hidden)
             self.scroll_bar.setPageStep(lanes.page)
             self.scroll_bar.setVisible(lanes.hidden > 0)
-            if zoom.rows and (shown := (zoom.rows, lanes.page)) != self._centred:
-                self._centred = shown
-                middle = nearest_to_vertex(self.moment.groups, zoom.rows)
+            shown = zoom.rows, lanes.page
+            if zoom.rows and zoom.rows != self._scrolled and shown != self._centred:
+                self._centred, self._scrolled = shown, None
+                middle = nearest_to_vertex(eeg_names(self.moment.groups, zoom.rows))
                 self.scroll_bar.setValue(middle - (lanes.page - 1) // 2)
                 self.traces.draw(self.moment, replace(zoom, first_row=self._first))
+
+    def _scroll(self, rows: int) -> None:
+        self._scrolled = self._rows
+        if rows:
+            self.scroll_bar.setValue(self._first + rows)
 
     def _offer_sets(self) -> None:
         self._sets = channel_sets(self._feed.groups, self._decoded, self._own)

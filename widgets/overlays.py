@@ -66,7 +66,6 @@ class Markers(pg.GraphicsObject):
 
         shade = QColor(theme.onset)
         shade.setAlpha(28)
-        head = _ROW_PX * self._captions
         if self._level is not None:
             y = round(at(0, self._level).y())
             painter.setPen(QPen(QColor(theme.muted), 1, Qt.PenStyle.DashLine))
@@ -89,8 +88,8 @@ class Markers(pg.GraphicsObject):
         painter.setFont(small_font(14))
         for time, sign, style in signs:
             # A hit is often at its onset, so the two signs have a row each.
-            below = head + _ROW_PX * (sign is not ONSET)
-            x = line(time, sign.colour, style, below + _ROW_PX - 2)
+            below = _ROW_PX * (1 if sign is ONSET else 2)
+            x = line(time, sign.colour, style, (below + _ROW_PX - 2) * self._captions)
             if self._captions:
                 painter.drawText(
                     QRectF(x - 10, area.top() + below - 2, 21, 17), _CENTRED, sign.glyph

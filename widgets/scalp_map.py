@@ -11,7 +11,9 @@ from ..signals.scalp import position
 from .overlays import small_font
 from .theme import colours
 
-_REACH = 1.42
+UNUSED = "edge"
+"""The colour of a channel that has no part in what is shown."""
+_REACH = 1.36
 """How far from the vertex the view goes; the head's outline is at 1.15."""
 
 
@@ -30,6 +32,8 @@ class ScalpMap(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.spots: Sequence[Spot] = ()
+        self.named: dict[str, QRectF] = {}
+        """Where the names were last drawn."""
         self.setMinimumSize(130, 130)
         self.setAccessibleName("Scalp map")
 
@@ -56,9 +60,10 @@ class ScalpMap(QWidget):
             painter.setPen(QColor(theme.muted))
             painter.drawText(area, Qt.AlignmentFlag.AlignCenter, "No channel has\na 10-10 name")
         roomy = unit > 95 or len(self.spots) <= 32
+        captions: list[tuple[Spot, QPointF, float]] = []
         for spot in self.spots:
             centre = placed(*(position(spot.name) or (0, 0)))
-            radius = max(1.5, spot.size * unit * (0.055 if len(self.spots) > 32 else 0.085))
+            radius = max(2.0, spot.size * unit * (0.055 if len(self.spots) > 32 else 0.085))
             colour = QColor(getattr(theme, spot.colour))
             if spot.note and (roomy or spot.colour != "good"):
                 _draw_noted(painter, spot, centre, colour)
@@ -71,11 +76,34 @@ class ScalpMap(QWidget):
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(colour)
                 painter.drawEllipse(centre, radius, radius)
-            if spot.crossed or roomy:
-                painter.setPen(colour if spot.crossed else QColor(theme.text))
-                caption = QRectF(centre.x() - 30, centre.y() + radius, 60, 13)
-                painter.drawText(caption, Qt.AlignmentFlag.AlignCenter, spot.name)
+            captions.append((spot, centre, radius))
+        self.named = _draw_names(painter, captions, roomy)
         painter.end()
+
+
+def _draw_names(
+    painter: QPainter, spots: Sequence[tuple[Spot, QPointF, float]], roomy: bool
+) -> dict[str, QRectF]:
+    """Each goes where it covers no dot and no other name; the largest spots choose first."""
+    theme, metrics = colours(), painter.fontMetrics()
+    dots = [QRectF(c.x() - r, c.y() - r, 2 * r, 2 * r) for _, c, r in spots]
+    named: dict[str, QRectF] = {}
+    ranked = sorted(spots, key=lambda each: (not each[0].crossed, -each[0].size))
+    for rank, (spot, centre, radius) in enumerate(ranked):
+        box = QRectF(0, 0, metrics.horizontalAdvance(spot.name) + 1, painter.font().pixelSize())
+        box.moveCenter(centre)
+        down, aside = radius + box.height() / 2 + 0.5, radius + box.width() / 2 + 1
+        places = [box.translated(*by) for by in ((0, down), (0, -down), (aside, 0), (-aside, 0))]
+        apart = [p for p in places if not any(map(p.intersects, named.values()))]
+        free = [p for p in apart if not any(map(p.intersects, dots))]
+        needed = spot.crossed or (rank == 0 and spot.size > ranked[-1][0].size)
+        if choices := (free or apart or places) if needed else free * roomy:
+            named[spot.name] = choices[0]
+            ink = spot.colour if spot.crossed else "muted" if spot.colour == UNUSED else "text"
+            painter.setPen(QColor(getattr(theme, ink)))
+            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
+            painter.drawText(choices[0], flags, spot.name)
+    return named
 
 
 def _draw_noted(painter: QPainter, spot: Spot, centre: QPointF, colour: QColor) -> None:

@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QWidget
 from ..signals.arrays import Floats
 from ..signals.channels import Channel, Role
 from ..signals.errors import InputError
+from ..signals.scalp import nearest_to_vertex
 from ..visits.browsing.marks import Kind, Mark
 from .band_painting import (
     AXIS_PX,
@@ -96,9 +97,11 @@ class TraceBrowser(QWidget):
         self.show_bands(())
 
     def show_bands(self, bands: Sequence[Band]) -> None:
-        channel, self.bands = self.channel, bands
+        channel, is_new, self.bands = self.channel, not self.bands, bands
         lanes = (pair for pair in self._lanes() if pair[0].track.channels[pair[1]] == channel)
         self.lane, self._picture = next(lanes, None), None
+        if is_new and bands:
+            self._centre_on_vertex()
         self._changed()
 
     def show_marks(self, marks: Mapping[Kind, Sequence[Mark]], bad: Collection[Channel]) -> None:
@@ -258,6 +261,11 @@ class TraceBrowser(QWidget):
     def _changed(self) -> None:
         self.update()
         self.moved.emit()
+
+    def _centre_on_vertex(self) -> None:
+        names = [c.name for band in scrolling_bands(self.bands) for c in band.track.channels]
+        hidden = self.blocks()[1]
+        self.first_lane = min(max(nearest_to_vertex(names) - (len(names) - hidden) // 2, 0), hidden)
 
     def _lanes(self) -> list[tuple[Band, int]]:
         """Every channel that can be chosen, from the top."""

@@ -98,7 +98,7 @@ class Traces(Figure):
         for curve in self.curves:
             self._decisions.addItem(curve)
         self._decisions.setVisible(bool(classes))
-        self._decisions.setFixedHeight(124 if classes else 0)
+        self._decisions.setFixedHeight(112 if classes else 0)
         self._plot.showAxis("bottom", not classes)
         self.restyle()
 

@@ -39,7 +39,7 @@ class Plan:
     participant: str | None = None
     presentation: Presentation | None = None
     decoding: Decoding | None = None
-    """With a presentation, this makes a feedback run."""
+    """With a presentation that has `feedback`, this makes a feedback run."""
     seconds: float | None = None
     notes: bool = False
     resting: RestingLevels = field(default_factory=dict)
@@ -80,7 +80,11 @@ class LiveRun:
         tail_s = 1.0 if shown else 0.3 if decoding else 0.0
         linger_s = tail_s + 0.3
         if shown:
-            protocol = RunProtocol(shown.protocol.name, shown.seed, shown.protocol.content())
+            hidden = bool(decoding) and not shown.feedback
+            protocol = RunProtocol(
+                shown.protocol.name, shown.seed, shown.protocol.content(), hidden
+            )
+        self._with_feedback = bool(shown and shown.feedback and decoding)
         self.onsets = onsets = with_protocol_length(plan.onsets, protocol)
         heard = [
             source.with_channels(without_muscles(source.header.channels, plan.bad_muscles))
@@ -88,7 +92,7 @@ class LiveRun:
         ]
         if shown:
             self.screen = ScreenControl(
-                shown, heard, plan.resting, bool(decoding), linger_s, onsets
+                shown, heard, plan.resting, self._with_feedback, linger_s, onsets
             )
         if decoding:
             told_posture = bool(shown and shown.protocol.kind.posture)
@@ -179,7 +183,7 @@ class LiveRun:
 
     def _show_screen_the_decoder(self) -> None:
         sources = [s for s in self.published if s.header.origin == Origin.DECODER]
-        if self.screen and sources:
+        if self.screen and sources and self._with_feedback:
             self.screen.send(Follow(sources))
 
     def _tell_decoder_the_posture(self, posture: str | None) -> None:

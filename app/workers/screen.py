@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from ...paradigms.pictures import Picture
 from ...paradigms.protocol import Protocol
 from ...paradigms.runner import Progress
-from ...paradigms.screen.display import Backend, Display, NoDisplay, ScreenOptions
+from ...paradigms.screen.display import Backend, Display, Dock, NoDisplay, ScreenOptions
 from ...paradigms.screen.feedback_inlets import FeedbackInlets
 from ...paradigms.screen.presenter import Presenter
 from ...paradigms.screen.sound import Speaker
@@ -34,6 +34,9 @@ class Presentation:
     options: ScreenOptions
     cursor: CursorChannels | None = None
     """None stands for the mouse."""
+    dock: Dock | None = None
+    feedback: bool = True
+    """The participant sees the decoder's output, if one runs."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def present(
     linger_s: float,
     onsets: OnsetSettings = AUTOMATIC,
 ) -> None:
-    """Each command after `Go` is a function that is applied to the protocol's runner."""
+    """Each command after `Go` is a `Dock`, or a function to apply to the protocol's runner."""
     process_events = _start_qt(plan.options.backend)
     notices: list[str] = []
     senses = Senses([source.header for source in sources], resting, plan.cursor, onsets)
@@ -71,7 +74,7 @@ def present(
         with ExitStack() as devices:
             if speaker := _speaker(plan, notices):
                 devices.enter_context(closing(speaker))
-            display = devices.enter_context(closing(_display(plan.options, notices)))
+            display = devices.enter_context(closing(_display(plan, notices)))
             feedback, photodiode = None, plan.options.photodiode
             if with_feedback and (follow := link.await_(Follow)):
                 feedback = streams.enter_context(closing(FeedbackInlets(follow.sources)))
@@ -90,25 +93,28 @@ def present(
                 process_events()
             if link.stopping:
                 return
-            _run(link, presenter, display.backend, process_events)
+            _run(link, presenter, display, process_events)
         # The outlets outlive the recording, so that the last marker is sure to be in it.
         link.await_(Go)
         time.sleep(linger_s)
 
 
 def _run(
-    link: Link, presenter: Presenter, backend: Backend, process_events: Callable[[], None]
+    link: Link, presenter: Presenter, display: Display, process_events: Callable[[], None]
 ) -> None:
     runner = presenter.runner
     while not runner.finished:
         for command in link.receive():
-            command(runner)
+            if isinstance(command, Dock):
+                display.move(command)
+            else:
+                command(runner)
         if link.stopping:
             runner.stop()
         presenter.frame()
         process_events()
         state = ScreenState(
-            backend,
+            display.backend,
             presenter.started,
             presenter.picture,
             runner.progress(),
@@ -148,7 +154,8 @@ def _speaker(plan: Presentation, notices: list[str]) -> Speaker | None:
         return None
 
 
-def _display(options: ScreenOptions, notices: list[str]) -> Display:
+def _display(plan: Presentation, notices: list[str]) -> Display:
+    options = plan.options
     if options.backend == "none":
         return NoDisplay()
     from ...paradigms.screen.monitors import chosen_monitor
@@ -161,10 +168,10 @@ def _display(options: ScreenOptions, notices: list[str]) -> Display:
         try:
             from ...paradigms.screen.psychopy_display import PsychoPyDisplay
 
-            return PsychoPyDisplay(monitor)
+            return PsychoPyDisplay(monitor, plan.dock)
         except Exception as error:  # noqa: BLE001 (PsychoPy and OpenGL fail in many ways)
             notices.append(f"PsychoPy cannot start ({error}). {QT_TAKES_OVER}")
-    return QtDisplay(monitor)
+    return QtDisplay(monitor, plan.dock)
 
 
 def _await_virtual_participant(presenter: Presenter) -> None:

@@ -21,10 +21,20 @@ Backend = Literal["psychopy", "qt", "none"]
 class ScreenOptions:
     backend: Backend = "psychopy"
     monitor: Annotated[int, Meta(ge=0)] | None = None
-    """Counted from 1; 0 is a window. None is the second monitor if there is one, else a window."""
+    """Counted from 1; 0 is a window. None is the second monitor, or else a `Dock`."""
     photodiode: bool = False
     sound_latency_s: Annotated[float, Meta(ge=0, le=1)] = 0.0
     """From handing a beep to the sound system until it is heard."""
+
+
+@dataclass(frozen=True)
+class Dock:
+    """A place that the operator's window keeps free, in the desktop's logical pixels."""
+
+    x: int
+    y: int
+    width: int
+    height: int
 
 
 class Display(Protocol):
@@ -45,6 +55,10 @@ class Display(Protocol):
         ...
 
     def pointer(self) -> Point: ...
+
+    def move(self, dock: Dock) -> None:
+        """Follow the operator's window; the size stays."""
+        ...
 
     def stop_requested(self) -> bool:
         """Escape has been pressed, or the window closed."""
@@ -69,6 +83,9 @@ class NoDisplay:
 
     def pointer(self) -> Point:
         return 0.0, 0.0
+
+    def move(self, dock: Dock) -> None:
+        pass
 
     def stop_requested(self) -> bool:
         return False

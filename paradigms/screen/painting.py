@@ -12,10 +12,14 @@ _FLAGS = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 
 
 def paint_picture(painter: QPainter, area: QRectF, picture: Picture) -> None:
+    painter.fillRect(area, QColor(BACKGROUND))
+    _paint_shapes(painter, area, picture)
+
+
+def _paint_shapes(painter: QPainter, area: QRectF, picture: Picture) -> None:
     def placed(point: Point) -> QPointF:
         return area.center() + QPointF(point[0], -point[1]) * area.height()
 
-    painter.fillRect(area, QColor(BACKGROUND))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for shape in picture:
         match shape:
@@ -36,14 +40,15 @@ def paint_picture(painter: QPainter, area: QRectF, picture: Picture) -> None:
 
 
 def text_image(text: str, screen: QSize) -> QImage:
-    """The text as it looks on that screen, cropped about the centre.
+    """The text as it looks on that screen, cropped about the centre, on a clear ground.
 
     Qt finds fonts for every script, and joins and orders its letters; PsychoPy does not.
     """
     area = QRectF(0, 0, screen.width(), screen.height())
     image = QImage(screen, QImage.Format.Format_RGBA8888)
+    image.fill(QColor(255, 255, 255, 0))
     painter = QPainter(image)
-    paint_picture(painter, area, (Text(text),))
+    _paint_shapes(painter, area, (Text(text),))
     painter.end()
     used = _fitted(text, area)[1].adjusted(-16, -16, 16, 16)
     return image.copy(used.toRect().intersected(image.rect()))

@@ -1,5 +1,7 @@
 """The participant screen drawn by PsychoPy. Importing this takes seconds."""
 
+import ctypes
+import sys
 from collections.abc import Iterable
 from importlib import import_module
 from statistics import median
@@ -10,8 +12,8 @@ from PyQt6.QtGui import QScreen
 
 from ...streams.outlet import now
 from ..pictures import BACKGROUND, OUTLINE, Disc, Picture, Point, Polygon, Shape, Text
-from .display import TITLE, WINDOW_CORNER, WINDOW_SIZE, Backend
-from .monitors import frame_period_s
+from .display import TITLE, WINDOW_CORNER, WINDOW_SIZE, Backend, Dock
+from .monitors import frame_period_s, monitors
 from .painting import text_image
 
 # By name, so that the project type-checks on a Python for which there is no PsychoPy.
@@ -27,12 +29,14 @@ _MOST_SHAPES = 9
 class PsychoPyDisplay:
     backend: Backend = "psychopy"
 
-    def __init__(self, monitor: QScreen | None) -> None:
-        """Fills `monitor`, or opens a window."""
-        size = monitor.size() * monitor.devicePixelRatio() if monitor else QSize(*WINDOW_SIZE)
+    def __init__(self, monitor: QScreen | None, dock: Dock | None = None) -> None:
+        """Fills `monitor` or the `dock`, or else opens a window. Both of those stay on top."""
+        size = QSize(dock.width, dock.height) * _pixel_ratio() if dock else QSize(*WINDOW_SIZE)
+        size = monitor.size() * monitor.devicePixelRatio() if monitor else size
         self._window = visual.Window(
             (size.width(), size.height()),
-            pos=None if monitor else WINDOW_CORNER,
+            pos=None if monitor else _corner(dock) if dock else WINDOW_CORNER,
+            allowGUI=dock is None,
             screen=_pyglet_number(monitor) if monitor else 0,
             fullscr=monitor is not None,
             units="height",
@@ -42,6 +46,8 @@ class PsychoPyDisplay:
             checkTiming=False,
             autoLog=False,
         )
+        if not monitor:
+            _keep_on_top(self._window.winHandle)
         self._window.mouseVisible = False
         self._mouse = event.Mouse(visible=False, win=self._window)
         self._texts: dict[str, Any] = {}
@@ -76,6 +82,9 @@ class PsychoPyDisplay:
     def pointer(self) -> Point:
         x, y = self._mouse.getPos()
         return float(x), float(y)
+
+    def move(self, dock: Dock) -> None:
+        self._window.winHandle.set_location(*_corner(dock))
 
     def stop_requested(self) -> bool:
         return bool(event.getKeys(["escape"]) or self._window.winHandle.has_exit)
@@ -127,6 +136,28 @@ class PsychoPyDisplay:
                 self._window, pixels, size=(size[0] / height, size[1] / height), interpolate=True
             )
         return self._texts[text]
+
+
+def _pixel_ratio() -> float:
+    """pyglet counts the monitor's own pixels, except on macOS."""
+    return 1.0 if sys.platform == "darwin" else monitors()[0].devicePixelRatio()
+
+
+def _corner(dock: Dock) -> tuple[int, int]:
+    return round(dock.x * _pixel_ratio()), round(dock.y * _pixel_ratio())
+
+
+def _keep_on_top(window: Any) -> None:
+    """pyglet has no call for it."""
+    if sys.platform == "win32":
+        topmost, same_size_place_and_focus = ctypes.c_void_p(-1), 0x13
+        handle = ctypes.c_void_p(window._hwnd)
+        ctypes.windll.user32.SetWindowPos(handle, topmost, 0, 0, 0, 0, same_size_place_and_focus)
+    elif sys.platform == "darwin":
+        floating = 3
+        window._nswindow.setLevel_(floating)
+    else:
+        window._set_wm_state("_NET_WM_STATE_ABOVE")
 
 
 def _pyglet_number(monitor: QScreen) -> int:

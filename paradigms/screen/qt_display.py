@@ -1,6 +1,7 @@
 """The participant screen drawn by Qt."""
 
 from collections.abc import Iterable
+from dataclasses import astuple
 
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QCursor, QKeyEvent, QPainter, QPaintEvent, QScreen
@@ -8,7 +9,7 @@ from PyQt6.QtWidgets import QApplication, QWidget
 
 from ...streams.outlet import now
 from ..pictures import Picture, Point
-from .display import TITLE, WINDOW_CORNER, WINDOW_SIZE, Backend
+from .display import TITLE, WINDOW_CORNER, WINDOW_SIZE, Backend, Dock
 from .monitors import frame_period_s
 from .painting import paint_picture, text_image
 
@@ -42,8 +43,8 @@ class QtDisplay:
     backend: Backend = "qt"
     synchronised = False
 
-    def __init__(self, monitor: QScreen | None) -> None:
-        """Fills `monitor`, or opens a window."""
+    def __init__(self, monitor: QScreen | None, dock: Dock | None = None) -> None:
+        """Fills `monitor` or the `dock`, or else opens a window. Both of those stay on top."""
         self.frame_s = frame_period_s(monitor)
         self._window = _ScreenWindow()
         self._window.setWindowTitle(TITLE)
@@ -52,9 +53,13 @@ class QtDisplay:
             self._window.setScreen(monitor)
             self._window.setGeometry(monitor.geometry())
             self._window.showFullScreen()
-        else:
-            self._window.setGeometry(*WINDOW_CORNER, *WINDOW_SIZE)
-            self._window.show()
+            return
+        self._window.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
+        if dock:
+            self._window.setWindowFlag(Qt.WindowType.FramelessWindowHint)
+            self._window.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
+        self._window.setGeometry(*(astuple(dock) if dock else WINDOW_CORNER + WINDOW_SIZE))
+        self._window.show()
 
     @property
     def aspect(self) -> float:
@@ -75,6 +80,9 @@ class QtDisplay:
         window = self._window
         offset = window.mapFromGlobal(QCursor.pos()) - window.rect().center()
         return offset.x() / window.height(), -offset.y() / window.height()
+
+    def move(self, dock: Dock) -> None:
+        self._window.move(dock.x, dock.y)
 
     def stop_requested(self) -> bool:
         return not self._window.isVisible()

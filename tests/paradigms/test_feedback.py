@@ -3,28 +3,27 @@ import math
 import numpy as np
 import pytest
 
-from premotor.paradigms.feedback import Feedback
-from premotor.paradigms.pictures import BLUE, GREEN
+from premotor.paradigms.feedback import FIRED, RISING, Feedback
+from premotor.paradigms.pictures import GREEN
 from premotor.paradigms.senses import Senses
 from premotor.sessions.header import Header
 from premotor.signals.channels import Channel, Role
 from premotor.signals.stimuli import Blank
 
 
-def width(shape):
-    return max(x for x, _ in shape.points) - min(x for x, _ in shape.points)
-
-
-def test_the_bar_follows_the_decoder_and_empties_when_it_is_held_or_gone():
+def test_the_disc_fills_its_ring_at_the_threshold_and_is_gone_when_the_decoder_is():
     feedback = Feedback()
-    feedback.note("rule/threshold/0.75")
-    feedback.decide([0.1, 0.5], 10.0)
-    bar, outline, mark = feedback.picture(10.0)
-    assert (width(bar) / width(outline), bar.colour) == (pytest.approx(0.5), BLUE)
-    assert sum(x for x, _ in mark.points) / 4 == pytest.approx(0.25 * width(outline))
-    assert width(feedback.picture(11.5)[0]) == 0
+    feedback.note("rule/threshold/0.8")
+    feedback.decide([0.1, 0.4], 10.0)
+    disc, ring = feedback.picture(10.0)
+    assert (disc.centre, disc.colour) == ((0, 0), RISING)
+    assert [math.hypot(*p) for p in ring.points] == pytest.approx([2 * disc.radius] * 72)
+    assert feedback.picture(11.5)[0].radius == 0
     feedback.decide([math.nan], 12.0)
-    assert width(feedback.picture(12.0)[0]) == 0
+    assert feedback.picture(12.0)[0].radius == 0
+    feedback.note("rule/threshold/0")
+    feedback.decide([0.3], 20.0)
+    assert feedback.picture(20.0)[0].radius == 2 * disc.radius
 
 
 @pytest.mark.parametrize(
@@ -33,8 +32,8 @@ def test_the_bar_follows_the_decoder_and_empties_when_it_is_held_or_gone():
 def test_a_trigger_shows_its_direction_for_a_second(label, pointing):
     feedback = Feedback()
     feedback.fire(label, 5.0)
-    bar, _, frame, triangle = feedback.picture(5.5)
-    assert bar.colour == frame.colour == GREEN
+    disc, ring, triangle = feedback.picture(5.5)
+    assert (disc.colour, ring.colour) == (FIRED, GREEN)
     tip, one, other = triangle.points
     towards = [2 * t - a - b for t, a, b in zip(tip, one, other, strict=True)]
     assert [round(step / math.hypot(*towards)) for step in towards] == list(pointing)

@@ -9,6 +9,7 @@ from ....signals.quality import Quality
 from ....visits.run_check import Checked, CheckedRun
 from ....widgets.controls import button, card, column, label, row
 from ....widgets.onset_plot import OnsetPlot
+from ....widgets.signs import ONSET, SET_ASIDE, Key
 from ....widgets.table import Table
 
 
@@ -30,9 +31,16 @@ class CheckStep(QWidget):
         self.channels = Table(["Channel", "Quality", "Amplitude (µV)"], wide=1)
         self.channels.itemChanged.connect(self._refresh)
         self.movement_count, self._channel_count = label(kind="heading"), label(kind="heading")
-        key = label("▼ used    × set aside    Scroll to zoom, drag to move.", "hint")
+        key = Key()
+        key.show_signs([ONSET, SET_ASIDE])
+        mouse = label("Scroll to zoom, drag to move.", "hint")
         heading = row(
-            self._plot_heading, key, None, button("Whole run", self.plot.show_all), spacing=16
+            self._plot_heading,
+            key,
+            mouse,
+            None,
+            button("Whole run", self.plot.show_all),
+            spacing=16,
         )
         movement_hint = label(
             "Select one to see it. Untick any that is not a clean movement.", "hint"

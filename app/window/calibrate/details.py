@@ -9,8 +9,9 @@ from ....signals.errors import listed
 from ....signals.quantities import percent
 from ....widgets.controls import button, choice, column, holder, label, refill, row
 from ....widgets.decoder_plots import CoursePlot, LatencyPlot, SurfacePlot, TradeOffPlot
-from ....widgets.scalp_map import ScalpMap, Spot
+from ....widgets.scalp_map import UNUSED, ScalpMap, Spot
 from ....widgets.table import Table
+from .help import PAGES, figure_help
 
 
 class Details(QTabWidget):
@@ -20,7 +21,7 @@ class Details(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self._trained: Evaluation | None = None
-        self.figures = Table(["Figure", "Held out"], wide=1)
+        self.figures = Table(["Figure", "Held out", "What it means"], wide=2)
         self.confusion, self._kappa = Table([""]), label(wrap=True)
         self.course, self._course_text = CoursePlot(), label(kind="hint", wrap=True)
         self.courses = choice([], name="Which accuracy")
@@ -38,7 +39,6 @@ class Details(QTabWidget):
         self.published = Table(["Procedure", "Figure", "Result"], wide=2)
         self._procedure = label(kind="hint", wrap=True)
         slider = row(label("Cautious"), (self.slider, 1), label("Eager"), self.reset)
-        searched = label("On folds of the training data. The cross marks the choice.", "hint")
         pages = {
             "Figures": column(self.figures),
             "Confusion": column(self._kappa, (self.confusion, 1)),
@@ -46,12 +46,12 @@ class Details(QTabWidget):
             "Threshold": column(slider, self._point, (self.trade_off, 1)),
             "Latency": column(self.latencies),
             "Channels": row((self.scalp, 2), (self._weights, 1)),
-            "k by r": column(searched, (self.surface, 1)),
+            "Search": column(self.surface),
             "As published": column(self._procedure, (self.published, 1)),
         }
         self._titles = list(pages)
         for title, layout in pages.items():
-            self.addTab(holder(layout), title)
+            self.addTab(holder(column(label(PAGES[title], "hint", wrap=True), (layout, 1))), title)
 
     def show_trained(self, evaluation: Evaluation) -> None:
         """What does not depend on the threshold."""
@@ -65,14 +65,16 @@ class Details(QTabWidget):
         self._show_course()
         self.surface.show_surface(findings.surface)
         weights = sorted(evaluation.channel_weights, key=lambda channel: -channel.weight)
-        self.scalp.show_spots([Spot(c.name, "accent", 1.2 * c.weight**0.5) for c in weights])
+        self.scalp.show_spots(
+            [Spot(c.name, "accent" if c.weight else UNUSED, 1.2 * c.weight**0.5) for c in weights]
+        )
         self._weights.fill([[channel.name, f"{channel.weight:.2f}"] for channel in weights])
         self._show_confusion(evaluation)
         self._show_published(evaluation)
         present = {
             "Confusion": evaluation.score.accuracy,
             "Over time": findings.time_courses,
-            "k by r": findings.surface,
+            "Search": findings.surface,
             "As published": evaluation.published,
         }
         for title, content in present.items():
@@ -81,8 +83,14 @@ class Details(QTabWidget):
     def show_score(self, evaluation: Evaluation) -> None:
         score, decoder = evaluation.score, evaluation.decoder
         own = [(figure.name, figure.text) for figure in evaluation.findings.figures]
-        made_of = f"{decoder.method} on {listed(decoder.channels, most=12)}"
-        self.figures.fill([*plain_words.details(score), *own, ("Decoder", made_of)])
+        made_of = f"{decoder.method} on {listed(decoder.channels, most=4)}"
+        if (curve := evaluation.learning) and curve.auc:
+            steps = zip(curve.auc, curve.movements, strict=True)
+            own.append(("AUC", ", ".join(f"{auc:.2f} from {n}" for auc, n in steps) + " movements"))
+        rows = [*plain_words.details(score), *own, ("Decoder", made_of)]
+        self.figures.fill([(name, text, figure_help(name)) for name, text in rows])
+        for item in self.figures.rows():
+            item.setToolTip(2, item.text(2))
         self.latencies.show_latencies(score.latencies_s, plain_words.zero(score))
 
     def _trained_point(self) -> int:

@@ -53,6 +53,7 @@ class CalibratePage(Page):
         self._chosen: tuple[Path, list[int], Source] = Path(), [], Source()
         self.runs, self.check = RunsStep(), CheckStep()
         self.runs.table.itemChanged.connect(self._refresh)
+        self.runs.table.itemChanged.connect(lambda: self.runs.offer_muscles(self._listed[1], True))
         self.training, self.verdict = TrainStep(), VerdictStep()
         self.verdict.changed.connect(self._judged)
         self._stack = QStackedWidget()
@@ -95,6 +96,7 @@ class CalibratePage(Page):
         ticks = [tick and not run.set_aside for tick, run in zip(ticks, listed[1], strict=True)]
         self._listed = listed
         self.runs.table.fill(run_lines(session), ticks)
+        self.runs.offer_muscles(listed[1], same_session)
         # A verdict that has not been saved is not thrown away for a new run.
         if not (same_session and self.step == Step.VERDICT and not self._saved):
             self.job.cancel()

@@ -1,12 +1,18 @@
 """The wizard's first step: the runs, and where their movements come from."""
 
+from collections.abc import Sequence
+
 from PyQt6.QtWidgets import QLineEdit, QWidget
 
+from ....models.options import ADVISED_MOVEMENTS
+from ....sessions.session import Run
+from ....signals.channels import Role
 from ....signals.errors import InputError
 from ....signals.published_onsets import EMG_RULES
 from ....visits.movements import SOURCES, Source
 from ....widgets.controls import card, choice, column, form, label
 from ....widgets.table import Table
+from ....widgets.tick_list import TickList
 from ..run_list import HEADINGS
 
 
@@ -21,20 +27,28 @@ class RunsStep(QWidget):
             [(usual, None), *((text, name) for name, text in SOURCES.items())]
         )
         self.source_choice.currentIndexChanged.connect(self._refresh)
-        self.events, self.muscles = QLineEdit(), QLineEdit()
+        self.events, self.muscles = QLineEdit(), TickList("Muscles to take onsets from", 2)
         self.events.setPlaceholderText("The protocol's cues; or, for example, T0=rest, T1=move")
-        self.muscles.setPlaceholderText("None; or their names, separated by commas")
         self._form = form(
             ("Take movements from", self.source_choice),
             ("Markers", self.events),
-            ("Muscles to leave out", self.muscles),
+            ("From these muscles", self.muscles),
         )
-        hint = "Tick the runs to learn from: one participant, one sitting, 30 movements or more."
+        hint = f"Tick the runs to learn from: one sitting, {ADVISED_MOVEMENTS} movements or more."
         self.setLayout(column((card(label(hint), (self.table, 1)), 1), card(self._form)))
         self._refresh()
 
     def numbers(self) -> list[int]:
         return [number for number, ticked in enumerate(self.table.ticks(), 1) if ticked]
+
+    def offer_muscles(self, runs: Sequence[Run], same_session: bool) -> None:
+        """Those of the ticked runs."""
+        unticked = self.muscles.names(ticked=False) if same_session else ()
+        streams = [stream for number in self.numbers() for stream in runs[number - 1].streams]
+        names = [c.name for stream in streams for c in stream.channels if c.role == Role.EMG]
+        names = list(dict.fromkeys(names))
+        self.muscles.fill(names, [n for n, name in enumerate(names) if name not in unticked])
+        self._refresh()
 
     def source(self) -> Source:
         events = []
@@ -43,12 +57,16 @@ class RunsStep(QWidget):
             if not (code and name):
                 raise InputError(f'"{entry}" is not MARKER=LABEL, such as T1=move.')
             events.append((code, name))
-        return Source(self.source_choice.currentData(), tuple(events), _entries(self.muscles))
+        left_out = () if self.muscles.isHidden() else self.muscles.names(ticked=False)
+        if left_out and not any(self.muscles.ticks()):
+            raise InputError("Tick at least one muscle, or take the movements from something else.")
+        return Source(self.source_choice.currentData(), tuple(events), left_out)
 
     def _refresh(self) -> None:
         name = self.source_choice.currentData()
         self._form.setRowVisible(self.events, name == "markers")
-        self._form.setRowVisible(self.muscles, name in (None, "adaptive", *EMG_RULES))
+        from_emg = name in (None, "adaptive", *EMG_RULES)
+        self._form.setRowVisible(self.muscles, from_emg and self.muscles.count() > 1)
 
 
 def _entries(field: QLineEdit) -> tuple[str, ...]:

@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QWidget
 
 from ....models.chain.setup import Setting, Value
 from ....models.judging.scoring import Criterion
 from ....models.methods import AUTO, METHODS
+from ....models.methods.titles import decoder_title
 from ....models.options import CUE_WINDOW_S, Options, Suitability
 from ....signals.errors import listed
-from ....widgets.controls import card, choice, column, form, holder, label, number, row
+from ....widgets.controls import button, card, choice, column, form, holder, label, number, row
 from ....widgets.table import Table
 from ..page import scrolling
+from .help import SETTINGS
+
+_NAME = Qt.ItemDataRole.UserRole
 
 
 class TrainStep(QWidget):
@@ -24,6 +29,8 @@ class TrainStep(QWidget):
         self.methods = Table(["Decoder", "What it uses"], wide=1)
         self.methods.itemSelectionChanged.connect(self._list_settings)
         self._settings = form()
+        self.every_decoder = QCheckBox("Also list those that do not suit these runs")
+        self.every_decoder.toggled.connect(self._list_methods)
         self._remark = label(kind="hint", wrap=True)
         self._suitability: dict[str, Suitability] = {}
         self.budget = number(usual.false_budget_per_minute, 0.1, 30, " a minute", 1)
@@ -31,7 +38,7 @@ class TrainStep(QWidget):
         self.window_s = [number(edge, -10, 20, " s", 2) for edge in CUE_WINDOW_S]
         self._window = holder(row(self.window_s[0], label("to"), self.window_s[1]))
         self.as_published = QCheckBox("Also follow the paper's own, optimistic procedure")
-        self.compare = QCheckBox("Also try the other decoders that suit, which takes longer")
+        self.compare = QCheckBox("Compare with the others that suit (slower)")
         self._training = form(
             ("False alarms to aim for", self.budget), ("After each cue", self._window)
         )
@@ -39,11 +46,16 @@ class TrainStep(QWidget):
         self.false_rate = number(usual.criterion.max_false_per_minute, 0.1, 30, " a minute", 1)
         self.accuracy = number(100 * usual.criterion.min_balanced_accuracy, 1, 100, " %")
         self.late = number(10 * usual.criterion.max_late_per_movement, 0, 30, " in 10 movements", 1)
+        details = scrolling(column(self._settings, self.as_published, None))
+        details.hide()
+        self.details_button = button("Details", lambda: None, tip="The decoder's settings")
+        self.details_button.setCheckable(True)
+        self.details_button.toggled.connect(details.setVisible)
         decoder = card(
-            label("The decoder", "heading"),
+            row(label("The decoder", "heading"), None, self.every_decoder),
             (self.methods, 1),
-            self._remark,
-            (scrolling(column(self._settings, None)), 1),
+            row((self._remark, 1), self.details_button),
+            (details, 2),
         )
         criterion = card(
             label("Call it usable if it", "heading"),
@@ -61,29 +73,34 @@ class TrainStep(QWidget):
             ),
             None,
         )
-        training = card(
-            label("Training", "heading"), self._training, self.compare, self.as_published
-        )
+        training = card(label("Training", "heading"), self._training, self.compare)
         self.setLayout(row((decoder, 2), (column(training, (criterion, 1)), 1)))
 
     @property
     def method(self) -> str:
-        return next((item.text(0) for item in self.methods.selectedItems()), AUTO)
+        return next((item.data(0, _NAME) for item in self.methods.selectedItems()), AUTO)
 
     def show_methods(self, suitability: Sequence[Suitability], cued: bool) -> None:
         self._suitability, self._cued = {each.name: each for each in suitability}, cued
         self._training.setRowVisible(self._window, cued)
-        usual = listed(each.name for each in suitability if each.tried_by_auto)
-        lines = [[AUTO, f"The recommended one for these runs{f': {usual}' * bool(usual)}"]]
+        self._list_methods()
+
+    def _list_methods(self) -> None:
+        every = self._suitability.values()
+        shown = [s for s in every if s.compared or self.every_decoder.isChecked()]
+        usual = listed(decoder_title(each.name) for each in every if each.tried_by_auto)
+        lines = [(AUTO, f"For these runs: {usual}" if usual else "The usual one", True)]
         lines += [
-            [s.name, s.summary if s.possible else f"Not possible: {s.reason}"] for s in suitability
+            (s.name, s.summary if s.possible else f"Not possible: {s.reason}", s.possible)
+            for s in sorted(shown, key=lambda s: (not s.compared, not s.possible))
         ]
-        self.methods.fill(lines)
-        for item, possible in zip(
-            self.methods.rows(), [True, *(s.possible for s in suitability)], strict=True
-        ):
+        self.methods.fill([])
+        self.methods.fill([[decoder_title(name), text] for name, text, _ in lines])
+        for item, (name, text, possible) in zip(self.methods.rows(), lines, strict=True):
+            item.setData(0, _NAME, name)
             item.setDisabled(not possible)
-            item.setToolTip(1, item.text(1))
+            item.setToolTip(0, f"On the command line: --decoder {name}")
+            item.setToolTip(1, text)
         self.methods.setCurrentItem(self.methods.rows()[0])
         self._list_settings()
 
@@ -117,13 +134,17 @@ class TrainStep(QWidget):
         for name, field in self.fields.items():
             meaning = settings[name].meaning
             unit = {"s": " (s)", "hz": " (Hz)"}.get(name.rpartition("_")[2], "")
-            field.setFixedWidth(170)
-            self._settings.addRow(f"{meaning[0].upper()}{meaning[1:]}{unit}", field)
+            field.setFixedWidth(140)
+            field.setToolTip(f"On the command line: --set {name}=VALUE")
+            field.setAccessibleName(meaning)
+            words = label(f"{meaning[0].upper()}{meaning[1:]}{unit}")
+            helps = label(SETTINGS.get(name, ""), "hint", wrap=True)
+            self._settings.addRow(field, column(words, helps, spacing=0))
         chosen = self._suitability.get(self.method)
         self._remark.setText(
             f"{chosen.summary}. {chosen.reason}"
             if chosen
-            else "It is chosen by the protocol, not by a score. Select one to change its settings."
+            else "It is chosen by the protocol, not by a score. Select another to see its settings."
         )
 
 

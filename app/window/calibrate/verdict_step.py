@@ -1,16 +1,18 @@
 """The wizard's last step: plain words first, statistics on request."""
 
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QStackedWidget, QWidget
+from PyQt6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from ....models.evaluation import Evaluation, with_threshold
 from ....models.judging import plain_words
 from ....models.judging.attribution import Cause
 from ....models.judging.scoring import Verdict
+from ....models.methods.titles import decoder_title, with_titles
 from ....widgets.activation_view import ActivationView
 from ....widgets.controls import button, card, column, holder, label, row, set_kind
 from ....widgets.outcome_plot import OutcomePlot
 from ....widgets.table import Table
+from ..page import scrolling
 from .details import Details
 
 VERDICT_KINDS = {Verdict.USABLE: "good", Verdict.UNRELIABLE: "warning", Verdict.CHANCE: "bad"}
@@ -39,8 +41,14 @@ class VerdictStep(QWidget):
         self.source, self.evidence = label(kind="heading"), label(wrap=True)
         self.evidence.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.activation = ActivationView()
-        source = row((column(self.source, (self.evidence, 1)), 1), (self.activation, 1), spacing=16)
-        summary = column((source, 5), self.recommendation, self.comparison, (self.plot, 4))
+        words = column(self.source, (scrolling(column(self.evidence)), 1), spacing=4)
+        self.tabs = QTabWidget()
+        self.tabs.setTabBarAutoHide(True)
+        self.tabs.addTab(holder(row((words, 1), (self.activation, 1), spacing=16)), "What it reads")
+        self._compared = holder(column(self.recommendation, (self.comparison, 1), spacing=4))
+        self._compared.setParent(self)
+        self._compared.hide()
+        summary = column((self.tabs, 1), self.plot, spacing=4)
         below = QStackedWidget()
         below.addWidget(holder(summary))
         below.addWidget(self.details)
@@ -48,10 +56,10 @@ class VerdictStep(QWidget):
             "Details", lambda: below.setCurrentIndex(self.details_button.isChecked())
         )
         self.details_button.setCheckable(True)
-        top = row(self.verdict, None, self.details_button)
+        top = row(self.verdict, (self.headline, 1), self.details_button, spacing=20)
         self.setLayout(
             column(
-                card(top, self.headline, self.advice, self.cautions, self.notes),
+                card(column(top, self.advice, self.cautions, self.notes, spacing=4)),
                 (card((below, 1)), 1),
             )
         )
@@ -59,29 +67,31 @@ class VerdictStep(QWidget):
     def show_evaluation(self, evaluation: Evaluation) -> None:
         self._tried = {each.decoder.method: each for each in (evaluation, *evaluation.others)}
         self.recommendation.setText(
-            f"{evaluation.recommendation} The selected row is the one to save."
+            f"{with_titles(evaluation.recommendation)} The selected row is the one to save."
         )
         self.comparison.fill([])
         self.comparison.fill(
             [
                 [
-                    line.name + "  ★ recommended" * line.recommended,
+                    decoder_title(line.name) + "  ★" * line.recommended,
                     *(plain_words.comparison_cells(line.score) if line.score else [line.problem]),
                 ]
                 for line in evaluation.comparison
             ]
         )
-        for part in (self.recommendation, self.comparison):
-            part.setVisible(len(evaluation.comparison) > 1)
+        self.tabs.removeTab(1)
+        if len(evaluation.comparison) > 1:
+            self.tabs.setCurrentIndex(self.tabs.addTab(self._compared, "Compared decoders"))
         items = self.comparison.rows()
         for item, line in zip(items, evaluation.comparison, strict=True):
             item.setDisabled(line.score is None)
-        self.comparison.setFixedHeight(self.comparison.sizeHintForRow(0) * (len(items) + 1) + 10)
+            item.setData(0, Qt.ItemDataRole.UserRole, line.name)
+            item.setToolTip(0, f"On the command line: --decoder {line.name}")
         self.comparison.setCurrentItem(items[0])
 
     def _choose(self) -> None:
         for item in self.comparison.selectedItems():
-            self._trained = self._tried[item.text(0).split()[0]]
+            self._trained = self._tried[item.data(0, Qt.ItemDataRole.UserRole)]
             self.details.show_trained(self._trained)
             self._show(self._trained)
 

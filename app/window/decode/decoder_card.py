@@ -7,6 +7,7 @@ from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from ....models.judging import plain_words
+from ....models.methods.titles import file_title
 from ....models.stored.decoder import Decoder, load_decoder
 from ....visits.decoder_age import out_of_date
 from ....visits.earlier_decoders import earlier_decoders, origin
@@ -38,9 +39,11 @@ class DecoderCard(QWidget):
         self.report = button(
             "Report…", self.report_wanted.emit, tip="This session's report, to print"
         )
-        heading = row(label("Decoder", "heading"), None, self.next_visit, self.report)
+        heading = row(
+            label("Decoder", "heading"), None, opener, self.next_visit, self.report, spacing=5
+        )
         words = column(self._verdict, self.figures, self.outdated, spacing=2)
-        self.setLayout(column(card(heading, row((self.choice, 1), opener), words)))
+        self.setLayout(column(card(heading, self.choice, words)))
         workspace.changed.connect(self._follow_session)
         self._load()
 
@@ -61,7 +64,11 @@ class DecoderCard(QWidget):
             code, data_path = session.manifest.participant, self._workspace.settings.data_path
             files += earlier_decoders(data_path, code, session.folder)
         files = list(dict.fromkeys([path, *files] if path else files))
-        refill(self.choice, [(file.stem, file) for file in files], files[0] if files else None)
+        refill(
+            self.choice,
+            [(file_title(file.stem), file) for file in files],
+            files[0] if files else None,
+        )
         self._load()
 
     def showEvent(self, a0: QShowEvent | None) -> None:
@@ -94,6 +101,7 @@ class DecoderCard(QWidget):
 
     def _load(self) -> None:
         self.decoder = None
+        self.choice.setToolTip(f"The file {self.path.name}" if self.path else "Decoder")
         if self.path:
             with self._workspace.reporting():
                 self.decoder = load_decoder(self.path)

@@ -2,49 +2,78 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from time import monotonic
 
 import numpy as np
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QWidget
 
 from ....loop.tally import Tally
 from ....models.matching import Outcome
+from ....paradigms.marker_words import class_in_words
 from ....paradigms.published import HYBRID_PREFIX
 from ....paradigms.trials import is_go
 from ....signals.errors import counted
 from ....signals.quantities import clock, milliseconds
-from ....widgets.controls import card, column, form, label, row, set_kind
+from ....simulation.montages import MOVES_UNASKED
+from ....widgets.controls import card, column, form, holder, label, row
 from ....widgets.probability_bars import ProbabilityBars
+from ....widgets.signs import OUTCOMES, TRIGGER, Key, trigger_sign
 from ....widgets.table import Table
 from ...workers.decoder_control import DecoderControl
+from ...workers.live_run import LiveRun
 from ..workspace import Workspace
 
 _STALE_S = 1.0
 _RESUMING_S = 0.3
 _LISTED_TRIGGERS = 50
 _SCORING_EVERY_S = 0.25
-_WORDS: dict[Outcome | None, str] = {Outcome.NOT_SCORED: "cannot be judged"}
+_HEIGHT_PX, _SCORE_PX = 152, 270
+_NO_EMG = "There is no EMG, so the triggers cannot be scored."
+_COUNTED = {
+    Outcome.HIT: "Caught",
+    Outcome.LATE: "Late",
+    Outcome.FALSE: "False alarms",
+    Outcome.NOT_SCORED: "Not judged",
+}
+_ONLY_ON_CUE = 'This virtual participant moves only on cues. Stop, and tick "Run a protocol".'
+_WAITING = "Waiting for the first movement."
 
 
 class LiveCard(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.bars, self.state = ProbabilityBars(), label(kind="hint")
-        self.hits, self.false, self.latency, self.right = (label("–", "heading") for _ in range(4))
-        self.unjudged = label("–", "heading")
-        self.unjudged.setToolTip("A stimulus or a dropout hid the EMG: hits or false alarms")
-        self.triggers = Table(["Trigger at", "Class", "Against the EMG"], "No trigger yet.", wide=2)
-        self._heading = label("Live", "heading")
-        self._figures = form(
-            ("Caught", self.hits),
-            ("False alarms", self.false),
-            ("Not judged", self.unjudged),
-            ("Latency", self.latency),
-            ("Right class", self.right),
+        self.idle_words = ""
+        """What it says while no decoder runs."""
+        self.bars, self.state = ProbabilityBars(), label(kind="heading")
+        self.hits, self.late, self.false, self.unjudged, self.latency, self.right = (
+            label("–", "heading") for _ in range(6)
         )
+        self.unjudged.setToolTip("A stimulus or a dropout hid the EMG: hits or false alarms")
+        self.latency.setToolTip("The median, from the EMG onset. Below zero is before it")
+        self.triggers = Table(["Trigger at", "Class", "Against the EMG"], "No trigger yet.", wide=2)
+        self._hybrid = label("Hybrid: EEG and EMG", "warning")
+        self._hybrid.hide()
+        self.waiting = label(wrap=True)
+        self.waiting.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._figures = form()
+        for outcome, figure in zip(
+            OUTCOMES, (self.hits, self.late, self.false, self.unjudged), strict=True
+        ):
+            key = Key()
+            key.show_signs([replace(OUTCOMES[outcome], words=_COUNTED[outcome])])
+            self._figures.addRow(key, figure)
+        self._figures.addRow(label("Latency", "hint"), self.latency)
+        self._figures.addRow(label("Right class", "hint"), self.right)
         self._figures.setVerticalSpacing(2)
-        self.setLayout(column(card(row(self._heading, None, self.state), self.bars, self._figures)))
+        score = holder(column(self._figures, (self.waiting, 1), spacing=4))
+        score.setFixedWidth(_SCORE_PX)
+        bars = column(row(self.state, None, self._hybrid), (self.bars, 1), spacing=2)
+        self.setLayout(column(card(row((bars, 1), score, spacing=20))))
+        self.setFixedHeight(_HEIGHT_PX)
         self.clear((), 1.0)
         workspace.ticked.connect(self._tick)
 
@@ -57,21 +86,20 @@ class LiveCard(QWidget):
         self._workspace.monitor.feed.start_decoding(len(classes) or 2)
         self.bars.set_classes(classes, threshold)
         self.triggers.fill([])
-        for figure in (self.right, self.unjudged):
+        for figure in range(self._figures.rowCount()):
             self._figures.setRowVisible(figure, False)
-        for figure in (self.hits, self.false, self.latency):
-            figure.setText("–")
 
     def _tick(self) -> None:
         run = self._workspace.run
         if not (run and run.decoder):
-            self.state.setText("Not decoding")
+            scored = self.tally and (self.tally.movements or self.tally.outcomes)
+            self.state.setText("Not decoding" + "; this is the last run's score" * bool(scored))
+            self._wait_for("" if scored else self.idle_words)
             self.bars.set_probabilities([math.nan] * len(self._classes))
             return
         status = run.decoder.last_status
         hybrid = bool(status and status.rule.hybrid)
-        self._heading.setText("Hybrid: EEG and EMG" if hybrid else "Live")
-        set_kind(self._heading, "warning" if hybrid else "heading")
+        self._hybrid.setVisible(hybrid)
         self._show_probabilities()
         now = self._workspace.monitor.feed.now
         if status and status.blanks and now < status.blanks[-1].stop + _RESUMING_S:
@@ -80,6 +108,26 @@ class LiveCard(QWidget):
         if abs(now - self._scored_at) >= _SCORING_EVERY_S or run.decoder.status is None:
             self._scored_at = now
             self._show_score(run.decoder, run.started or 0.0)
+            self._wait_for(self._awaited(run))
+
+    def _wait_for(self, words: str) -> None:
+        self.waiting.setText(words)
+        self.waiting.setVisible(bool(words))
+
+    def _awaited(self, run: LiveRun) -> str:
+        """Why there is no score yet."""
+        workspace, state = self._workspace, run.screen_state
+        if not workspace.monitor.feed.muscles.names:
+            return _NO_EMG
+        if self.tally and self.tally.movements:
+            return ""
+        if state and state.progress.paused:
+            return "The protocol is paused."
+        if run.plan.presentation:
+            return f"{_WAITING} The protocol will ask for it."
+        if workspace.streams.virtual not in (None, *MOVES_UNASKED):
+            return _ONLY_ON_CUE
+        return f"{_WAITING} No protocol is running, so ask the participant to move."
 
     def _show_probabilities(self) -> None:
         feed = self._workspace.monitor.feed
@@ -98,21 +146,31 @@ class LiveCard(QWidget):
         triggers, self.tally = decoder.triggers, decoder.tally()
         self._asked += [self._asked_at(trigger.time) for trigger in triggers[len(self._asked) :]]
         verdicts = ["no EMG to compare with"] * len(triggers)
+        outcomes = self.tally.outcomes if self.tally else [None] * len(triggers)
+        signs = list(map(trigger_sign, outcomes))
+        judged = [
+            (trigger.time, outcome) for trigger, outcome in zip(triggers, outcomes, strict=True)
+        ]
+        self._workspace.monitor.feed.judged = judged[-_LISTED_TRIGGERS:]
         if score := self.tally:
-            verdicts = [_WORDS.get(outcome, outcome) or "…" for outcome in score.outcomes]
+            verdicts = [
+                f"{sign.glyph} {sign.words if sign is not TRIGGER else '…'}" for sign in signs
+            ]
             self._show_tally(score)
             right = [
                 trigger.label.removeprefix(HYBRID_PREFIX) == asked
-                for trigger, asked, verdict in zip(triggers, self._asked, verdicts, strict=True)
-                if asked and verdict == Outcome.HIT
+                for trigger, asked, outcome in zip(triggers, self._asked, outcomes, strict=True)
+                if asked and outcome == Outcome.HIT
             ]
             self._figures.setRowVisible(self.right, bool(right))
             self.right.setText(f"{sum(right)} of {len(right)} caught")
         lines = [
-            [clock(trigger.time - start), trigger.label, verdict]
+            [clock(trigger.time - start), class_in_words(trigger.label), verdict]
             for trigger, verdict in zip(triggers, verdicts, strict=True)
         ]
         self.triggers.fill(lines[::-1][:_LISTED_TRIGGERS])
+        for item, sign in zip(self.triggers.rows(), reversed(signs), strict=False):
+            item.setForeground(2, QColor(sign.colour))
 
     def _asked_at(self, time: float) -> str | None:
         cues = reversed(self._workspace.monitor.feed.cues)
@@ -123,8 +181,16 @@ class LiveCard(QWidget):
     def _show_tally(self, score: Tally) -> None:
         self.hits.setText(f"{score.hits} of {counted(score.movements, 'movement')}")
         per_minute = f" ({score.false / score.minutes:.1f} a minute)" if score.minutes > 0.5 else ""
-        self.false.setText(f"{score.false}{per_minute}" + f", {score.late} late" * bool(score.late))
-        self._figures.setRowVisible(self.unjudged, bool(score.unjudged))
-        self.unjudged.setText(counted(score.unjudged, "trigger"))
+        self.false.setText(f"{score.false}{per_minute}")
+        self.late.setText(str(score.late))
+        self.unjudged.setText(str(score.unjudged))
         latency_s = score.median_latency_s
-        self.latency.setText("–" if latency_s is None else f"{milliseconds(latency_s)} (median)")
+        self.latency.setText("–" if latency_s is None else milliseconds(latency_s))
+        for figure, shown in (
+            (self.hits, score.movements),
+            (self.late, score.movements),
+            (self.false, score.movements or score.false),
+            (self.unjudged, score.unjudged),
+            (self.latency, score.movements),
+        ):
+            self._figures.setRowVisible(figure, bool(shown))

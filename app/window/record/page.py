@@ -8,6 +8,7 @@ from ..run_list import HEADINGS, run_lines
 from ..workspace import Workspace
 from .protocol_card import ProtocolCard
 from .run_card import RunCard
+from .screen_view import SIDE_PX, ScreenView
 
 
 class RecordPage(Page):
@@ -17,7 +18,7 @@ class RecordPage(Page):
     def __init__(self, workspace: Workspace, protocol: ProtocolCard) -> None:
         super().__init__(workspace)
         self.protocol, self.protocol_place = protocol, column()
-        self.run = RunCard(workspace)
+        self.run, self.mirror = RunCard(workspace), ScreenView(workspace)
         self.runs = Table(HEADINGS, "No run yet. Choose a protocol, and press Start.", wide=1)
         self._calibrate = button("Go to Calibrate", lambda: self.go_to.emit("Calibrate"))
         runs = card(row(label("Runs", "heading"), None, self._calibrate), (self.runs, 1))
@@ -26,8 +27,12 @@ class RecordPage(Page):
         self.start_on_key(self.start)
         self._hint = label(kind="hint", wrap=True)
         self.lay_out_beside_traces(
-            column((self._before, 1), (self.run, 1)), row((self._hint, 1), self.start)
+            column((self._before, 1), self.mirror, (self.run, 1)),
+            row((self._hint, 1), self.start),
+            SIDE_PX,
         )
+        if side := self.start.parentWidget():
+            self.mirror.widened.connect(side.setFixedWidth)
         workspace.changed.connect(self._refresh)
 
     def _own_run(self) -> bool:
@@ -51,6 +56,7 @@ class RecordPage(Page):
         self._before.setVisible(not running)
         self._before.setEnabled(workspace.run is None)
         self.run.setVisible(running)
+        self.mirror.setVisible(bool(running and workspace.run and workspace.run.screen))
         self.runs.fill(run_lines(workspace.session))
         self._calibrate.setEnabled(bool(workspace.session and workspace.session.runs))
         obstacle = workspace.why_not_start(recording=True)

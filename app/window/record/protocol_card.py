@@ -4,9 +4,11 @@ import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
 from ....paradigms.center_out import CenterOutSettings
+from ....paradigms.names import protocol_description, protocol_title
 from ....paradigms.paradigm import TrialSettings
 from ....paradigms.protocol import PARADIGMS, Protocol, load_protocol
 from ....paradigms.runner import Runner
@@ -28,9 +30,12 @@ from ....widgets.controls import (
 from ...workers.screen import Presentation
 from ..workspace import Workspace
 from .protocol_form import ProtocolForm
+from .screen_view import dock_in
 
 
 class ProtocolCard(QWidget):
+    changed = pyqtSignal(arguments=[])
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -66,8 +71,12 @@ class ProtocolCard(QWidget):
         if isinstance(name_or_file, Path):
             self._opened.append(name_or_file)
         files = dict.fromkeys([*sorted(self._folder().glob("*.toml")), *self._opened])
-        options = [(name, name) for name in PARADIGMS] + [(path.name, path) for path in files]
+        options = [(protocol_title(name), name) for name in PARADIGMS]
+        options += [(f"{path.stem} (your own)", path) for path in files]
         refill(self.choice, [("No protocol: only record", None), *options], name_or_file)
+        for index, (_, name) in enumerate(options, 1):
+            tip = f"{protocol_description(str(name))}\nOn the command line: --protocol {name}"
+            self.choice.setItemData(index, tip.strip(), Qt.ItemDataRole.ToolTipRole)
         self._load()
 
     def presentation(self, sources: Sequence[Source]) -> Presentation | None:
@@ -88,7 +97,10 @@ class ProtocolCard(QWidget):
                     sources.index(self._workspace.streams.sources[x[0]]), (x[1], y[1])
                 )
         seed = secrets.randbelow(10**6)
-        return Presentation(protocol, seed, self._workspace.settings.screen, cursor)
+        options = self._workspace.settings.screen
+        return Presentation(
+            protocol, seed, options, cursor, dock_in(self.window() or self, options)
+        )
 
     def _follow_session(self) -> None:
         """A session that is opened again most likely goes on with the protocol that it had."""
@@ -125,6 +137,7 @@ class ProtocolCard(QWidget):
         settings = self.protocol and self.protocol.settings
         self.edit_button.setEnabled(self.protocol is not None)
         self._summary.setText(_summary(self.protocol))
+        self.choice.setToolTip(self.choice.currentData(Qt.ItemDataRole.ToolTipRole) or "")
         self._options.setRowVisible(self.practice, isinstance(settings, TrialSettings))
         for field in (self.arm, self.cursor_x, self.cursor_y):
             self._options.setRowVisible(field, isinstance(settings, CenterOutSettings))
@@ -134,6 +147,7 @@ class ProtocolCard(QWidget):
             self.arm.setCurrentIndex(self.arm.findData(settings.arm))
         if self.protocol:
             self._workspace.set_paradigm(self.protocol.paradigm)
+        self.changed.emit()
 
     def _list_cursors(self) -> None:
         if (sources := self._workspace.streams.sources) == self._sources:
@@ -155,9 +169,9 @@ class ProtocolCard(QWidget):
 
 def _summary(protocol: Protocol | None) -> str:
     if protocol is None:
-        return "Records the ticked streams until you stop."
+        return "The participant sees nothing, and it goes on until you stop it."
     progress = Runner(protocol, 0, Senses()).progress()
     length = f"about {max(1, round(progress.seconds_left / 60))} min"
     blocks = f" in {progress.blocks} blocks" if progress.blocks > 1 else ""
-    work = counted(progress.trials, "trial") + blocks if progress.trials else "Quiet rest"
-    return f"{work}, {length}."
+    work = f"{counted(progress.trials, 'trial')}{blocks}," if progress.trials else "It takes"
+    return f"{protocol_description(protocol.paradigm)} {work} {length}.".strip()

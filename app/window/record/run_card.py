@@ -5,10 +5,11 @@ from functools import partial
 
 from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtGui import QKeyEvent, QKeySequence, QShortcut
-from PyQt6.QtWidgets import QLineEdit, QProgressBar, QWidget
+from PyQt6.QtWidgets import QLineEdit, QProgressBar, QSizePolicy, QWidget
 
+from ....paradigms.marker_words import markers_in_words
+from ....paradigms.names import protocol_title
 from ....paradigms.runner import Progress, Runner
-from ....paradigms.screen.qt_display import PictureView
 from ....paradigms.sit_stand import other_posture
 from ....signals.errors import counted
 from ....signals.quantities import clock
@@ -17,7 +18,7 @@ from ....widgets.controls import button, card, column, holder, label, row
 from ...workers.live_run import Stage
 from ..workspace import Workspace
 
-_BACKENDS = {"psychopy": "Drawn by PsychoPy", "qt": "Drawn by Qt", "none": "Not drawn"}
+_BACKENDS = {"psychopy": "drawn by PsychoPy", "qt": "drawn by Qt", "none": "not drawn"}
 
 
 class NoteField(QLineEdit):
@@ -51,14 +52,12 @@ class NoteField(QLineEdit):
 
 
 class RunCard(QWidget):
-    def __init__(self, workspace: Workspace, mirror_px: int = 170) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
         self._progress: Progress | None = None
         self.heading = label(kind="heading")
-        self.mirror = PictureView()
-        self.mirror.setFixedHeight(mirror_px)
-        self.mirror.setToolTip("What the participant sees")
+        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.screen_facts, self.count, self.time_left = label(kind="hint"), label(), label()
         self._bar = QProgressBar()
         self._bar.setTextVisible(False)
@@ -83,20 +82,20 @@ class RunCard(QWidget):
         self.more = command("+1", partial(Runner.count, change=1), "Count one that the EMG missed")
         self._posture_text = label()
         self.posture = button("", self._swap_posture, tip="Correct the posture")
-        self._counting = holder(row(label("Correct the count"), None, self.less, self.more))
-        self._posturing = holder(row(self._posture_text, None, self.posture))
+        self._counting = holder(row(label("Count"), self.less, self.more, spacing=4))
+        self._posturing = holder(row(self._posture_text, self.posture, spacing=4))
+        self._corrections = holder(row(self._counting, None, self._posturing))
         self._protocol = holder(
             column(
-                column(self.mirror, self.screen_facts, spacing=3),
                 column(row(self.count, None, self.time_left), self._bar, spacing=3),
-                row(self.pause, self.skip),
-                row(self.redo, self.bad),
-                self._counting,
-                self._posturing,
+                row(self.pause, self.skip, self.redo, self.bad, spacing=3),
+                self._corrections,
+                spacing=6,
             )
         )
         self.note = NoteField(self._note)
-        self.setLayout(column(card(self.heading, self._protocol, self.note, None)))
+        heading = row((self.heading, 1), self.screen_facts)
+        self.setLayout(column(card(column(heading, self._protocol, self.note, None, spacing=6))))
         workspace.changed.connect(self.refresh)
         workspace.ticked.connect(self.refresh)
 
@@ -104,7 +103,13 @@ class RunCard(QWidget):
         if not (run := self._workspace.run):
             return
         state, shown = run.screen_state, run.plan.presentation
-        name = shown.protocol.name[:24] if shown else "decoding" if run.decoder else "recording"
+        name = (
+            protocol_title(shown.protocol.name)
+            if shown
+            else "decoding"
+            if run.decoder
+            else "recording"
+        )
         self.heading.setText(
             {
                 Stage.PREPARING: "Starting the participant screen…" if shown else "Starting…",
@@ -114,15 +119,13 @@ class RunCard(QWidget):
         )
         self.note.setEnabled(run.stage == Stage.RUNNING and run.plan.notes)
         self._protocol.setVisible(state is not None)
+        self.screen_facts.setVisible(state is not None)
         self._protocol.setEnabled(run.screen_is_up)
         if not (state and shown):
             return
-        self.mirror.set_picture(state.picture if run.screen_is_up else ())
-        self.screen_facts.setText(
-            f"{_BACKENDS[state.backend]}; {counted(state.dropped_frames, 'frame')} dropped"
-            if run.screen_is_up
-            else "The participant screen is closed"
-        )
+        dropped = f"{counted(state.dropped_frames, 'frame')} dropped" * bool(state.dropped_frames)
+        self.screen_facts.setText(dropped if run.screen_is_up else "The screen is closed")
+        self.screen_facts.setToolTip(f"The participant screen: {_BACKENDS[state.backend]}")
         progress = self._progress = state.progress
         self.count.setText(_count(progress))
         self.time_left.setText(
@@ -139,8 +142,9 @@ class RunCard(QWidget):
         for control in (self.redo, self.bad):
             control.setVisible(progress.trials > 0)
         self._counting.setVisible(shown.protocol.kind.counted_from_emg)
+        self._corrections.setVisible(shown.protocol.kind.counted_from_emg or bool(progress.posture))
         self._posturing.setVisible(progress.posture is not None)
-        self._posture_text.setText(f"Taken to be {progress.posture}")
+        self._posture_text.setText(f"{(progress.posture or '').capitalize()}?")
         self.posture.setText(f"No, {other_posture(progress.posture)}")
 
     def _direct(self, action: Callable[[Runner], None]) -> None:
@@ -161,7 +165,7 @@ class RunCard(QWidget):
 
 def _count(progress: Progress) -> str:
     if progress.practice or not progress.trials:
-        return "Practice" if progress.practice else progress.phase.capitalize()
-    block = f"Block {progress.block} of {progress.blocks}\n" if progress.blocks > 1 else ""
+        return "Practice" if progress.practice else markers_in_words([progress.phase])[0]
+    block = f"Block {progress.block}/{progress.blocks}: " if progress.blocks > 1 else ""
     rejected = f", {progress.rejected} rejected" if progress.rejected else ""
     return f"{block}{progress.done} of {progress.trials} done{rejected}"

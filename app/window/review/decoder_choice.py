@@ -5,6 +5,7 @@ from pathlib import Path
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QComboBox, QFileDialog
 
+from ....models.methods.titles import file_title
 from ....sessions.session import Session
 from ....widgets.controls import narrow, refill
 from ..workspace import Workspace
@@ -33,7 +34,11 @@ class DecoderChoice(QComboBox):
         self._session = session
         files = sorted(session.decoder_folder.glob("*.json")) if session else []
         files = dict.fromkeys([*files, chosen] if chosen else files)
-        options = [(self._default, None), *((file.stem, file) for file in files), (_OTHER, _OTHER)]
+        options = [
+            (self._default, None),
+            *((file_title(file.stem), file) for file in files),
+            (_OTHER, _OTHER),
+        ]
         refill(self, options, chosen)
 
     def _ask(self) -> None:

@@ -40,7 +40,7 @@ def test_the_clinicians_journey(user, tmp_path, monkeypatch):
     headline = wizard.verdict.headline.text()
     assert headline.startswith("Told down, left, right and up apart")
     user.click(wizard.next)
-    assert window.record.protocol.choice.currentText() == "center-out"
+    assert window.record.protocol.choice.currentText() == "Reach to four targets"
     user.choose_protocol("center-out", blocks=1, trials_per_block=80, home_s=0.5)
     user.go_to("Set up")
     user.click(window.setup.streams.virtual)
@@ -65,7 +65,7 @@ def test_the_clinicians_journey(user, tmp_path, monkeypatch):
         user.type(decode.rule.threshold, "0")
         user.qtbot.keyClick(decode.rule.threshold, Qt.Key.Key_Return)
         user.wait(lambda: len(device.received()) >= 6)
-        user.wait(lambda: any(s.colour == GREEN for s in run.screen_state.picture[-2:]))
+        user.wait(lambda: any(s.colour == GREEN for s in run.screen_state.picture[1:2]))
         user.go_to("Calibrate")
         user.click(wizard.next)
         assert decode.rule.current().threshold == 0, "saving a decoder leaves the running one alone"

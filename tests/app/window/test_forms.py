@@ -101,7 +101,7 @@ def test_the_next_start_has_the_recent_sessions_the_layout_and_survives_a_damage
 ):
     for code in ("P01", "P02"):
         user.new_session(code)
-    user.pick(user.window.live.notch, "60 Hz")
+    user.pick(user.window.live.filters.notch, "60 Hz")
     user.window.shut_down()
     window = MainWindow(Workspace(Settings(theme="light")))
     menu = window.setup.session.open_menu
@@ -109,7 +109,7 @@ def test_the_next_start_has_the_recent_sessions_the_layout_and_survives_a_damage
     assert [action.text()[:3] for action in menu.actions()] == ["P02", "P01", "", "Cho"]
     menu.actions()[1].trigger()
     assert window.workspace.session.manifest.participant == "P01"
-    assert window.live.notch.currentText() == "60 Hz"
+    assert window.live.filters.notch.currentText() == "60 Hz"
     assert window.restoreGeometry(recall().geometry)
     window.shut_down()
     window.deleteLater()

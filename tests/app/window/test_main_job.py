@@ -82,7 +82,7 @@ def test_replay_record_calibrate_and_decode_live(user, real, tmp_path):
         user.wait(lambda: sum(decode.live.bars.probabilities) == pytest.approx(1))
         assert len(window.live.traces.curves[0].getData()[0]) > 100
         assert decode.live.hits.text().startswith(f"{decode.live.tally.hits} of")
-        assert "hit" in [line.text(2) for line in decode.live.triggers.rows()]
+        assert "● Hit" in [line.text(2) for line in decode.live.triggers.rows()]
         user.press(Qt.Key.Key_Escape)
         recording = user.saved_run()
     streams = {stream.header.name: stream for stream in recording.streams.values()}

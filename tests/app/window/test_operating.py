@@ -35,7 +35,10 @@ def test_continue_pause_redo_mark_bad_note_and_the_stop_key(user, amplifier):
         user.wait(lambda: run.screen_state and run.screen_state.progress.phase.startswith(phase))
 
     user.wait(
-        lambda: card.mirror.picture == (Text(run.plan.presentation.protocol.texts.instructions),)
+        lambda: (
+            user.window.record.mirror.picture
+            == (Text(run.plan.presentation.protocol.texts.instructions),)
+        )
     )
     user.click(card.skip)
     reaches("arrow")

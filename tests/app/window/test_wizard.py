@@ -7,6 +7,7 @@ from premotor import api
 from premotor.app.settings import load_settings
 from premotor.app.window.calibrate.page import Step
 from premotor.models.judging.plain_words import THRESHOLD_MOVED, headline
+from premotor.models.methods.titles import decoder_title
 from premotor.models.stored.decoder import load_decoder
 from premotor.paradigms.protocol import load_protocol
 from premotor.sessions.importing import import_files
@@ -48,7 +49,7 @@ def test_any_compared_row_can_be_saved_and_a_moved_threshold_is_called_optimisti
     verdict, original = wizard.verdict, wizard.evaluation
     names = [line.text(0) for line in verdict.comparison.rows()]
     assert len(names) > 1
-    assert [n for n in names if "recommended" in n] == [f"{original.decoder.method}  ★ recommended"]
+    assert [n for n in names if "★" in n] == [f"{decoder_title(original.decoder.method)}  ★"]
     assert original.learning.advice in verdict.advice.text()
     assert len(details.scalp.spots) == len(original.decoder.channels)
     assert verdict.source.text() == "It reads the brain"
@@ -95,11 +96,12 @@ def test_three_classes_with_settings_as_published_and_live(user, tmp_path):
     wizard = checked(user, add_simulated_run(tmp_path / "sit", protocol, seed=1)[0])
     user.click(wizard.next)
     user.click_line(wizard.training.methods, "lfda-gmm")
+    user.click(wizard.training.details_button)
     user.pick(wizard.training.fields["asr"], "off")
     user.pick(wizard.training.fields["region"], "motor")
     wizard.training.as_published.setChecked(True)
     details, tabs = trained(user, wizard)
-    assert {"k by r", "As published"} <= set(tabs)
+    assert {"Search", "As published"} <= set(tabs)
     assert details.published.rows()[0].text(2) == wizard.verdict.headline.text()
     assert wizard.evaluation.decoder.settings["asr"] == "off"
     user.click(wizard.next)

@@ -17,7 +17,7 @@ from premotor.sessions.indexed.extremes import FINEST, Extremes
 from premotor.sessions.session import Session
 from premotor.sessions.xdf.writer import XdfWriter
 from premotor.signals.channels import Channel, Role
-from premotor.signals.display import DisplayFilters
+from premotor.signals.display import AVERAGE, DisplayFilters
 from premotor.signals.errors import InputError
 from premotor.visits.browsing.cache import prune
 from premotor.visits.browsing.stored_run import StoredRun
@@ -144,13 +144,19 @@ def test_extremes_are_those_of_their_bins_however_they_arrive(
     np.testing.assert_array_equal(ends, [[np.nanmin(b, 1), np.nanmax(b, 1)] for b in bins])
 
 
-def test_a_jump_shows_the_samples_that_filtering_the_whole_run_gives(session):
-    eeg = prepared(session).tracks(DisplayFilters())[0]
+@pytest.mark.parametrize(
+    "filters",
+    [DisplayFilters(), DisplayFilters((0.1, 4.0), 50.0, AVERAGE), DisplayFilters(reference="Cz")],
+)
+def test_a_jump_shows_the_samples_that_filtering_the_whole_run_gives(session, filters):
+    eeg = indexed(session).tracks(filters)[0]
     whole, times = (np.hstack(part) for part in list(zip(*eeg.pieces(), strict=True))[:2])
     excerpt = eeg.excerpt([2], 20.0, 20.5, 800)
     assert excerpt.single
     assert excerpt.times[0] < 20.0 < 20.5 <= excerpt.times[-1]
     np.testing.assert_allclose(excerpt.values[0], whole[2, np.isin(times, excerpt.times)], atol=0.1)
+    if filters.reference == AVERAGE:
+        assert np.nanmax(np.abs(whole.sum(axis=0))) < 1e-3
 
 
 @pytest.mark.parametrize("columns", [50, 400, 3000])
