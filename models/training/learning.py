@@ -53,10 +53,7 @@ def more_movements(sizes: list[int], areas: list[float], score: Score) -> tuple[
         return 0, "Accuracy has levelled off, so more movements are unlikely to help much."
     enough = int(np.argmax(gain >= 2 / 3 * gain[-1]))
     more = int(totals[enough] - have)
-    return more, (
-        f"Accuracy is still rising. About {more} more movements should help "
-        f"(a rough forecast: AUC from {expected[0]:.2f} to {expected[enough]:.2f})."
-    )
+    return more, f"Accuracy is still rising. About {more} more movements should help, at a guess."
 
 
 def _area(truth: Mask, said: Floats) -> float:

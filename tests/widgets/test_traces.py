@@ -92,7 +92,8 @@ class Bench:
         )
         self.feed = Feed({0: Header("Amp", "EEG", RATE_HZ, "float32", channels)})
         self.panel = LivePanel()
-        qtbot.addWidget(self.panel)
+        # qtbot's own reference is weak, and a panel must not be collected while it paints.
+        qtbot.addWidget(self.panel, before_close_func=lambda _: self.panel.hide())
         self.panel.resize(900, 600)
         self.panel.set_feed(self.feed)
         with qtbot.waitExposed(self.panel):
