@@ -17,7 +17,8 @@ from .workspace import Workspace
 
 class BadChannels(QObject):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+        super().__init__()
+        self.setParent(workspace)
         self._workspace = workspace
         self._folder: Path | None = None
         self._run: LiveRun | None = None

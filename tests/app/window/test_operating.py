@@ -54,7 +54,7 @@ def test_continue_pause_redo_mark_bad_note_and_the_stop_key(user, amplifier):
     assert (card.pause.text(), card.time_left.text()) == ("Resume", "Paused")
     user.click(card.pause)
     reaches("arrow")
-    user.wait(lambda: any(cue.label == "pause" for cue in user.window.live.moment.cues))
+    user.wait(lambda: any(cue.label == "Paused" for cue in user.window.live.moment.cues))
     user.press(Qt.Key.Key_Escape)
 
     told = markers(user.saved_run())
