@@ -208,6 +208,7 @@ class LiveDecoder:
             limited=outputs.limited,
             blanks=tuple(outputs.blanks),
             dropouts=dropouts,
+            decided_s=None if first is None else (first, self._newest),
         )
 
     def close(self) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
 
+from ..sessions.recording import Event
 from ..signals.onsets import Movement
 from ..signals.stimuli import Blank
 from .outputs import OutputOptions
@@ -44,6 +45,12 @@ class Moved:
 
 
 @dataclass(frozen=True)
+class Marked:
+    markers: list[Event]
+    """The protocol's newest, by which the triggers are scored too."""
+
+
+@dataclass(frozen=True)
 class DecoderStatus:
     rule: LiveRule
     armed: bool
@@ -63,3 +70,5 @@ class DecoderStatus:
     blanks: tuple[Blank, ...] = ()
     dropouts: tuple[Blank, ...] = ()
     """Where the EMG could not have shown a movement."""
+    decided_s: tuple[float, float] | None = None
+    """From the first decision to the end of the EEG."""

@@ -1,5 +1,6 @@
 """What a protocol's trials say about movements: where to expect them, and where none came."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
@@ -8,6 +9,7 @@ from ..paradigms.sit_stand import SITTING, STANDING, TRANSITION_FROM
 from ..paradigms.trials import RAMP, SELF_PACED, Trial, assign
 from ..signals.errors import InputError, counted
 from ..signals.onsets import Movement
+from ..signals.stimuli import Blank
 
 NO_MOVEMENT = "no-movement"
 _CUT_SHORT = ("paused", "stopped")
@@ -88,6 +90,22 @@ def without_movement(trials: Sequence[Trial], movements: Sequence[Movement]) -> 
         and not _is_good_catch(trial)
         and not any(trial.holds(movement.onset) for movement in movements)
     ]
+
+
+def unmoved_so_far(
+    trials: Sequence[Trial], movements: Sequence[Movement], blanks: Sequence[Blank]
+) -> list[Blank]:
+    """Of a run that goes on. A stimulus stands for its trial's movement."""
+    ended = [trial for trial in trials if trial.stop < math.inf]
+    unmoved = without_movement(ended, [*movements, *(Movement(blank.start) for blank in blanks)])
+    return [Blank(trial.go, trial.stop) for trial in unmoved if trial.go is not None]
+
+
+def attempts_so_far(trials: Sequence[Trial]) -> tuple[list[Movement], list[Blank]]:
+    """Of a timed run that goes on: those that count, and the time of the others."""
+    used, aside = assign(timed_attempts(trials), trials)
+    others = [Blank(attempt.onset, attempt.end) for attempt in aside]
+    return used, [*others, *unmoved_so_far(trials, [*used, *aside], ())]
 
 
 def unmoved_count(trials: Sequence[Trial], movements: Sequence[Movement]) -> int:

@@ -1,5 +1,6 @@
 """The parent's side of a live decoder: what it has done, and the commands for it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ...loop.messages import Adjust, DecoderStatus, Moved, Order
@@ -7,16 +8,21 @@ from ...loop.outputs import BY_OPERATOR
 from ...loop.tally import Tally, tally
 from ...models.matching import Outcome
 from ...paradigms.published import HYBRID_PREFIX
+from ...paradigms.trials import Trial, read_trials
 from ...sessions.recording import Event
 from ...signals.errors import counted
 from ...signals.onsets import Movement
+from ...visits.trial_movements import attempts_so_far, unmoved_so_far
 from .notice import Notice
 from .process import Worker
 
 
 class DecoderControl:
-    def __init__(self, worker: Worker) -> None:
-        self.worker = worker
+    def __init__(self, worker: Worker, timed: bool = False) -> None:
+        """Under a `timed` protocol, the moments to try take the place of the EMG's onsets."""
+        self.worker, self.timed = worker, timed
+        self._markers: list[Event] = []
+        self._trials: list[Trial] = []
         self.triggers: list[Event] = []
         self._status: DecoderStatus | None = None
         self._movements: list[Movement] = []
@@ -31,6 +37,11 @@ class DecoderControl:
     @property
     def last_status(self) -> DecoderStatus | None:
         return self._status
+
+    @property
+    def what(self) -> str:
+        """The name of that which it is to catch."""
+        return "attempt" if self.timed else "movement"
 
     def order(self, order: Order) -> None:
         if self.status:
@@ -50,12 +61,24 @@ class DecoderControl:
             self.order(Order.HEARD)
             self.adjust()
 
+    def hear(self, markers: Sequence[Event]) -> None:
+        self._markers += markers
+        self._trials = read_trials(self._markers)
+
     def tally(self) -> Tally | None:
-        """The score against the EMG so far."""
-        if not ((status := self._status) and status.scored_s):
+        """The score so far, against the EMG or the timed cue."""
+        status = self._status
+        if not (status and (span := status.decided_s if self.timed else status.scored_s)):
             return None
         times = [trigger.time for trigger in self.triggers]
-        score = tally(times, self._movements, *status.scored_s, status.blanks, status.dropouts)
+        if self.timed:
+            attempts, unknown = attempts_so_far(self._trials)
+            score = tally(times, attempts, *span, dropouts=unknown)
+        else:
+            unmoved = unmoved_so_far(self._trials, self._movements, status.blanks)
+            score = tally(
+                times, self._movements, *span, status.blanks, [*status.dropouts, *unmoved]
+            )
         if self.worker.ended:
             score = replace(score, outcomes=tuple(o or Outcome.NOT_SCORED for o in score.outcomes))
         return score
@@ -65,7 +88,7 @@ class DecoderControl:
         if any(trigger.label.startswith(HYBRID_PREFIX) for trigger in self.triggers):
             text += " in hybrid mode (EEG and EMG)"
         if score := self.tally():
-            caught = f"{score.hits} of {counted(score.movements, 'movement')}"
+            caught = f"{score.hits} of {counted(score.movements, self.what)}"
             text += f"; caught {caught}, with {counted(score.false, 'false alarm')}"
             text += f" and {counted(score.late, 'late trigger')}" * bool(score.late)
             text += f"; {score.unjudged} could not be judged" * bool(score.unjudged)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
 
-from ...loop.messages import DecoderStatus, Decoding, Moved
+from ...loop.messages import DecoderStatus, Decoding, Marked, Moved
 from ...paradigms.runner import Runner
+from ...paradigms.timed import Timed
 from ...sessions.header import Origin, marker_header
 from ...sessions.recording import Event
 from ...sessions.session import RunProtocol
@@ -97,7 +98,8 @@ class LiveRun:
         if decoding:
             told_posture = bool(shown and shown.protocol.kind.posture)
             arguments = decoding, heard, plan.resting, not told_posture, linger_s, onsets
-            self.decoder = DecoderControl(Worker("The decoder", decode, *arguments))
+            timed = bool(shown and issubclass(shown.protocol.kind, Timed))
+            self.decoder = DecoderControl(Worker("The decoder", decode, *arguments), timed)
         if plan.folder:
             file = decoding and decoding.file
             self.recorder = RecorderControl(
@@ -227,6 +229,9 @@ class LiveRun:
                     self.stop()
             case Event() | Moved() | DecoderStatus() if self.decoder:
                 self._notices += self.decoder.take(message)
+            case Marked(markers):
+                if self.decoder:
+                    self.decoder.hear(markers)
             case Notice():
                 self._notices.append(message)
             case Failed():

@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from importlib.util import find_spec
 
+from ...loop.messages import Marked
 from ...paradigms.pictures import Picture
 from ...paradigms.protocol import Protocol
 from ...paradigms.runner import Progress
@@ -112,6 +113,8 @@ def _run(
         if link.stopping:
             runner.stop()
         presenter.frame()
+        if presenter.marked:
+            link.send(Marked(presenter.marked))
         process_events()
         state = ScreenState(
             display.backend,

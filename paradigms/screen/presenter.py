@@ -8,6 +8,7 @@ from statistics import median
 import numpy as np
 from msgspec.structs import astuple
 
+from ...sessions.recording import Event
 from ...streams.discovery import Source
 from ...streams.inlet import open_inlets
 from ...streams.outlet import Outlet, now
@@ -45,6 +46,8 @@ class Presenter:
         self.dropped_frames = 0
         self.failed_beeps = 0
         self.markers = Outlet(MARKERS)
+        self.marked: list[Event] = []
+        """The cues of the last frame."""
         self._cursor = Outlet(CURSOR) if protocol.kind.uses_cursor else None
         self._senses, self._display, self._speaker = senses, display, speaker
         self._photodiode, self._feedback = photodiode, feedback
@@ -92,8 +95,9 @@ class Presenter:
         self.dropped_frames += dropped
         if runner.finished or flipped - self._drops_marked_at >= _DROPS_REPORTED_S:
             self._mark_drops(flipped)
-        for cue in cues:
-            self._mark(cue, flipped)
+        self.marked = [event for cue in cues if (event := self._marker(cue, flipped))]
+        for event in self.marked:
+            self.markers.mark(event.label, event.time)
 
     def close(self) -> None:
         for stream in (*self._inlets.values(), self.markers, self._cursor):
@@ -129,13 +133,15 @@ class Presenter:
         colour = WHITE if time < self._flash_until else "#000000"
         return (*picture, box(corner, _PATCH, _PATCH, colour))
 
-    def _mark(self, cue: Cue, flipped: float) -> None:
+    def _marker(self, cue: Cue, flipped: float) -> Event | None:
+        """Sounds the cue, if it is a beep."""
         if not cue.sound:
-            self.markers.mark(cue.marker, flipped)
-        elif self._speaker:
-            heard = self._speaker.beep()
-            self.failed_beeps += heard is None
-            self.markers.mark(cue.marker if heard else "beep-failed", heard or flipped)
+            return Event(flipped, cue.marker)
+        if not self._speaker:
+            return None
+        heard = self._speaker.beep()
+        self.failed_beeps += heard is None
+        return Event(heard or flipped, cue.marker if heard else "beep-failed")
 
     def _mark_drops(self, time: float) -> None:
         if count := self.dropped_frames - self._drops_marked:

@@ -11,8 +11,14 @@ from premotor.models.judging.scoring import Criterion, Triggers, score
 from premotor.models.runs import LabelledRun
 from premotor.paradigms.trials import Trial, assign
 from premotor.signals.onsets import Movement
+from premotor.signals.stimuli import Blank
 from premotor.visits.movements import Found, not_rest
-from premotor.visits.trial_movements import catch_moments, one_for_each
+from premotor.visits.trial_movements import (
+    attempts_so_far,
+    catch_moments,
+    one_for_each,
+    unmoved_so_far,
+)
 
 
 def trial(n, cue="arrow", **more):
@@ -36,6 +42,18 @@ def test_a_trial_in_which_nothing_moved_is_not_rest_whatever_became_of_it():
         (62, 65),
     ]
     assert found.unmoved == 3
+
+
+def test_live_a_trial_is_left_out_once_it_is_over_without_a_movement_or_a_stimulus():
+    trials = [trial(0), trial(1), trial(2), replace(trial(3), stop=np.inf)]
+    assert unmoved_so_far(trials, [Movement(5.0)], [Blank(25.0, 26.0)]) == [Blank(12.0, 20.0)]
+
+
+def test_live_only_the_good_attempts_of_a_timed_run_count():
+    timed = [trial(n, "ramp", moment=10.0 * n + 5, relaxed=10.0 * n + 6) for n in range(3)]
+    timed[1:] = replace(timed[1], practice=True), replace(timed[2], catch=True)
+    attempts, others = attempts_so_far([*timed, trial(3, "ramp", rejected="paused")])
+    assert ([m.onset for m in attempts], others) == ([5.0], [Blank(15.0, 16.0), Blank(32.0, 40.0)])
 
 
 def test_false_alarms_are_counted_only_in_the_time_in_which_they_could_be():

@@ -16,6 +16,8 @@ from synthetic_runs import CHANNELS
 from premotor.app.cli import main
 from premotor.models.judging.scoring import Verdict
 from premotor.models.stored.decoder import save_decoder
+from premotor.paradigms.protocol import load_protocol, save_protocol
+from premotor.sessions.session import Session
 
 
 @pytest.fixture
@@ -84,3 +86,22 @@ def test_arming_warns_of_a_decoder_that_is_not_usable_and_obeys_the_limit(eager,
     assert [b["stop"] - b["start"] for b in result["blanks"]] == pytest.approx([0.71])
     assert result["unjudged"] == len(result["triggers"]), "there is no EMG"
     assert result["late"] is None
+
+
+def test_with_no_emg_the_triggers_are_scored_against_a_timed_cue(eager, tmp_path, run):
+    noise, file = np.random.default_rng(0), tmp_path / "decoder.json"
+    save_decoder(eager, file)
+    brief = {"instructions_s": 0, "ready_s": 0, "announce_s": 0.1, "wait_min_s": 1, "wait_max_s": 1}
+    brief |= {"ramp_s": 2, "attempt_s": 0.5, "rest_s": 0, "trials_per_block": 1}
+    save_protocol(load_protocol("dorsiflexion-timed").changed(**brief), tmp_path / "brief.toml")
+    with Amplifier(CHANNELS, 100, signal=lambda n: noise.normal(0, 2, (len(n), 9))) as amplifier:
+        live = run(
+            *("decode", file, "--stream", amplifier.name, "--out", tmp_path / "s", "--seed", 0),
+            *("--seconds", 4.5),
+            *("--protocol", tmp_path / "brief.toml", "--screen", "none", "--max-delay", 5),
+        )
+    events = Session(tmp_path / "s").load(1).events()
+    (moment,) = (event.time for event in events if event.label == "try/dorsiflexion")
+    hit = min(e.time for e in events if e.label == eager.classes[1] and e.time >= moment - 1)
+    assert (live["movements"], live["hits"]) == (1, 1)
+    assert live["median_latency"] == pytest.approx(hit - moment, abs=0.01)
