@@ -2,18 +2,21 @@
 
 The run has 63 EEG channels and one of EMG at 1 kHz, in the recorder's chunks of 50 ms, with
 jittered stamps, clock offsets and a cue for each movement. pyxdf and the window each get a fresh
-process, a file that the system has cached, and no index.
+process and a file that the system has cached. The window opens the run twice: with no index, as
+after an import, and with the one that the recorder leaves.
 """
 
 import argparse
 import multiprocessing
 import os
+import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,16 +24,17 @@ import psutil
 
 RATE_HZ, EEG, CHUNK, CYCLE_S = 1000, 63, 50, 10
 JUMPS = 200
-MOST_SHARE, MOST_MS, MOST_MB = 0.2, 50, 500
+MOST_SHARE, MOST_SHARE_IF_RECORDED, MOST_MS, MOST_MB = 0.2, 0.05, 50, 500
 
 
-def write_session(folder: Path, hours: float) -> Path:
+def write_session(folder: Path, hours: float, names: Sequence[str] = ()) -> Path:
     from premotor.sessions.header import Header, marker_header
     from premotor.sessions.session import Session
     from premotor.sessions.xdf.writer import XdfWriter
     from premotor.signals.channels import Channel, Role
 
-    channels = [Channel(f"E{n + 1}", Role.EEG, "µV") for n in range(EEG)]
+    names = names or [f"E{n + 1}" for n in range(EEG)]
+    channels = [Channel(name, Role.EEG, "µV") for name in names]
     amplifier = Header("Amp", "EEG", RATE_HZ, "float32", (*channels, Channel("TA", Role.EMG, "µV")))
     rng = np.random.default_rng(0)
     cycle = rng.normal(0, 20, (EEG + 1, CYCLE_S * RATE_HZ))
@@ -67,7 +71,21 @@ def clocks() -> np.ndarray:
     return np.array([time.perf_counter(), time.thread_time()])
 
 
-def browse(folder: Path) -> tuple[float, float, dict[str, list[np.ndarray]]]:
+def finish_as_the_recorder(folder: Path) -> list[float]:
+    """Processor seconds to check the run without leaving an index, and with."""
+    from premotor.sessions.session import Session
+    from premotor.sessions.xdf.read_back import read_back
+    from premotor.visits.browsing.cache import cache_folder, read_back_indexed
+
+    shutil.rmtree(cache_folder())
+    session, marks = Session(folder), [time.process_time()]
+    read_back(session.run_path(1), session.run(1))
+    marks.append(time.process_time())
+    read_back_indexed(folder, 1)
+    return np.diff([*marks, time.process_time()]).tolist()
+
+
+def browse(folder: Path, to_the_end: bool = True) -> tuple[float, float, dict[str, list]]:
     """Seconds to the first traces and to the end of all preparing, and each jump's cost."""
     from PyQt6.QtWidgets import QApplication
 
@@ -97,6 +115,9 @@ def browse(folder: Path) -> tuple[float, float, dict[str, list[np.ndarray]]]:
     wait(lambda: browser.bands)
     browser.repaint()
     first_s = time.perf_counter() - start
+    if not to_the_end:
+        window.shut_down()
+        return first_s, first_s, {}
     wait(lambda: not tab.job.busy)
     ready_s = time.perf_counter() - start
     if not all(band.track.ready for band in browser.bands):
@@ -147,12 +168,20 @@ def main() -> int:
         (first_s, ready_s, costs_ms), peak_mb = in_new_process(browse, file.parent)
         cache_mb = sum(path.stat().st_size for path in (home / ".cache").rglob("*")) / 1e6
         print(f"First traces after {first_s:.2f} s; movements and overview after {ready_s:.1f} s")
+        (plain_s, indexing_s), _ = in_new_process(finish_as_the_recorder, file.parent)
+        print(f"The recorder's last check: {indexing_s:.1f} s of CPU; {plain_s:.1f} with no index")
+        (recorded_s, *_), _ = in_new_process(partial(browse, to_the_end=False), file.parent)
+        print(f"First traces with the recorder's index after {recorded_s:.2f} s")
         missed = peak_mb > MOST_MB
         if not arguments.no_pyxdf:
             load_s, theirs_mb = in_new_process(load_with_pyxdf, file)
             print(f"pyxdf loads it in {load_s:.2f} s, with {theirs_mb:.0f} MB")
-            print(f"Ratio: {first_s / load_s:.3f} (target: at most {MOST_SHARE})")
-            missed |= first_s / load_s > MOST_SHARE
+            for what, seconds, most in [
+                ("no index", first_s, MOST_SHARE),
+                ("the recorder's", recorded_s, MOST_SHARE_IF_RECORDED),
+            ]:
+                print(f"Ratio with {what}: {seconds / load_s:.3f} (target: at most {most})")
+                missed |= seconds / load_s > most
     for what, costs in costs_ms.items():
         median, high, slowest = np.quantile(np.array(costs)[:, 0], [0.5, 0.95, 1])
         print(

@@ -10,12 +10,13 @@ from ...sessions.documents import explained, unused_path
 from ...sessions.folders import rescue_folders
 from ...sessions.header import Header
 from ...sessions.session import Run, RunProtocol, Session
-from ...sessions.xdf.read_back import RunSummary, read_back
+from ...sessions.xdf.read_back import RunSummary
 from ...signals.errors import InputError
 from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...streams.discovery import Source
 from ...streams.outlet import now
 from ...streams.recorder import Recorder
+from ...visits.browsing.cache import read_back_indexed
 from .process import Link
 
 _POLL_S = 0.25
@@ -110,9 +111,8 @@ def record(
         raise InputError(
             f"The end of the run is lost: no disk would take it ({status.disk_fault})."
         )
-    session = place.session
     for number in place.numbers:
-        link.send(Saved(number, read_back(session.run_path(number), session.run(number))))
+        link.send(Saved(number, read_back_indexed(place.session.folder, number)))
 
 
 @dataclass

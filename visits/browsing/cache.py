@@ -9,6 +9,14 @@ from pathlib import Path
 
 import platformdirs
 
+from ...sessions.documents import explained
+from ...sessions.indexed.index import build_index
+from ...sessions.session import Run, Session
+from ...sessions.xdf.read_back import RunSummary, read_back
+from ...signals.errors import InputError
+from ...signals.progress import silent
+
+INDEX = "index"
 MOST_BYTES = 4 * 10**9
 _LAYOUT = 3, version("premotor")
 
@@ -32,8 +40,24 @@ def digest(*facts: object) -> str:
     return hashlib.sha256(repr((_LAYOUT, facts)).encode()).hexdigest()[:20]
 
 
-def run_folder(*facts: object) -> Path:
-    return cache_folder() / "runs" / digest(*facts)
+def run_folder(file: Path, run: Run) -> Path:
+    with explained(f'read "{file}"'):
+        state = file.stat()
+    # Its fields hold the mends, but not whether it is set aside, which changes no index.
+    # Nor does the way in which its movements are found.
+    facts = state.st_size, state.st_mtime_ns, vars(run) | {"onsets": 0, "movements": 0}
+    return cache_folder() / "runs" / digest(file.resolve(), *facts)
+
+
+def read_back_indexed(folder: Path, number: int) -> RunSummary:
+    """Check a run that was just recorded. The pass leaves its index, for Review."""
+    session = Session(folder)
+    file, run = session.run_path(number), session.run(number)
+    try:
+        prune(keep=(own := run_folder(file, run)))
+        return build_index(file, run, own / INDEX, silent)
+    except InputError:  # With no room for an index, it must be checked all the same.
+        return read_back(file, run)
 
 
 def mark_used(folder: Path) -> None:

@@ -16,7 +16,7 @@ from ...sessions.session import Session
 from ...signals.channels import VOLTAGE_ROLES, Channel, Role
 from ...signals.display import DisplayFilters
 from ..movements import Found
-from .cache import digest, mark_used, run_folder
+from .cache import INDEX, digest, mark_used, run_folder
 
 ASR_RATE_HZ = 200.0
 """ASR runs on every nth sample, at no less than this rate."""
@@ -40,13 +40,8 @@ class StoredRun:
         self.session, self.number = session, number
         self.run = session.run(number)
         self.file = session.run_path(number)
-        with explained(f'read "{self.file}"'):
-            state = self.file.stat()
-        # Its fields hold the mends, but not whether it is set aside, which changes no index.
-        # Nor does the way in which its movements are found.
-        facts = state.st_size, state.st_mtime_ns, vars(self.run) | {"onsets": 0, "movements": 0}
-        self.folder = run_folder(self.file.resolve(), *facts)
-        self.index_folder = self.folder / "index"
+        self.folder = run_folder(self.file, self.run)
+        self.index_folder = self.folder / INDEX
         mark_used(self.folder)
 
     @property

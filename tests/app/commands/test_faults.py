@@ -18,6 +18,7 @@ from premotor.sessions.session import Session
 from premotor.streams.discovery import find
 from premotor.streams.outlet import now
 from premotor.streams.recorder import Recorder
+from premotor.visits.browsing.stored_run import StoredRun
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and resource limits")
 
@@ -88,6 +89,10 @@ def test_what_a_full_disk_refused_is_rescued_at_the_end(tmp_path, monkeypatch):
     assert result["session"] == str(rescued)
     assert len(counts(rescued)) > 0
     assert set(np.diff(np.concatenate([counts(first), counts(rescued)]))) == {1}
+    # The recorder leaves the index that Review needs.
+    (indexed,) = StoredRun(Session(rescued), 1).index.streams.values()
+    loaded = Session(rescued).load(1).streams[1]
+    np.testing.assert_allclose(indexed.times(0, len(indexed)), loaded.times, atol=1e-6)
     assert len(pyxdf.load_xdf(first / "run-01.xdf")[0][0]["time_stamps"]) == len(counts(first))
 
 
