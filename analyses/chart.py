@@ -54,6 +54,8 @@ class Chart:
     draw: Callable[["Figure", Colours], None]
     notes: Sequence[str] = ()
     facts: dict[str, Any] = field(default_factory=dict)
+    windows: tuple[tuple[float, float], tuple[float, float]] | None = None
+    """The epoch and its baseline, if they can be set."""
 
     def csv(self) -> bytes:
         kind = "simulated" if self.simulated else "real"

@@ -14,7 +14,7 @@ from ..models.options import Options
 from ..models.runs import LabelledRun
 from ..signals.channels import find_label
 from ..signals.errors import InputError, counted, listed
-from ..visits.labelled_runs import labelled_run
+from ..visits.labelled_runs import labelled_run, load_run
 from . import drawing
 from .chart import Chart
 from .colours import Colours
@@ -31,7 +31,9 @@ def chosen_runs(selection: Selection, needed: Sequence[str] = ()) -> list[Labell
     session, label, runs = selection.material.session, selection.choice.label, []
     for number in dict.fromkeys(move.run for move in selection.moves):
         selection.progress(0.0, f"Reading run {number}")
-        run = labelled_run(session, number, session.load(number), needed=needed)
+        run = labelled_run(
+            session, number, load_run(session, number), selection.material.source, needed
+        )
         others = tuple(m for m in run.movements if label not in (None, m.label))
         kept = tuple(m for m in run.movements if m not in others)
         run = replace(run, movements=kept, set_aside=run.set_aside + others)

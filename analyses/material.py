@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,18 +13,19 @@ from ..paradigms.published import CURSOR
 from ..sessions.corrections import Corrections, load_corrections
 from ..sessions.recording import Recording
 from ..sessions.session import Session
-from ..signals.arrays import Signal, Times
+from ..signals.arrays import Mask, Signal, Times
 from ..signals.bridging import bridged
 from ..signals.channels import Role, find_label
-from ..signals.epochs import Span, Stretch, at_rate, unbroken, zero_phase
+from ..signals.epochs import Span, Stretch, at_rate, unbroken_parts, zero_phase
 from ..signals.errors import InputError, listed
-from ..signals.filters import band, notches
+from ..signals.eyes import Eyes, find_eyes
+from ..signals.filters import HoldLast, band, notches
 from ..signals.gaps import after_gap
 from ..signals.onsets import MIN_RATE_HZ
 from ..signals.progress import Progress
 from ..signals.quality import Quality, channel_quality
-from ..visits.labelled_runs import eeg_run, labelled_run, left_out_channels
-from ..visits.movements import NO_EMG, Found, find_movements
+from ..visits.labelled_runs import eeg_run, labelled_run, left_out_channels, load_run
+from ..visits.movements import NO_EMG, USUAL, Found, Source, find_movements
 
 BAND_HZ = (0.1, 50.0)
 ORDER = 4
@@ -67,6 +69,11 @@ class RunMaterial:
     channels: tuple[str, ...]
     rate_hz: float
     eeg: tuple[Stretch, ...]
+    """As float32, which halves what a long session takes."""
+    eog: tuple[Stretch, ...]
+    """Likewise, and at the same times; empty if there is none."""
+    reference: str
+    """The electrode that it was recorded against, if that is known."""
     envelopes: dict[str, list[Stretch]]
     cursor: Stretch | None
     moves: tuple[Move, ...]
@@ -84,6 +91,14 @@ class Material:
     channels: tuple[str, ...]
     rate_hz: float
     warnings: tuple[str, ...]
+    source: Source = USUAL
+
+    @cached_property
+    def eyes(self) -> Eyes:
+        """Found on first use, which takes a while."""
+        runs = self.runs.values()
+        eog = [run.eog for run in runs] if all(run.eog for run in runs) else []
+        return find_eyes(self.channels, [run.eeg for run in runs], eog, self.rate_hz)
 
     @property
     def moves(self) -> list[Move]:
@@ -99,17 +114,26 @@ class Material:
         return list(dict.fromkeys(move.condition for move in self.moves))
 
 
-def load_material(session: Session, progress: Progress) -> Material:
-    """A run that cannot be used is left out with a warning, unless all are."""
+def load_material(
+    session: Session,
+    progress: Progress,
+    source: Source = USUAL,
+    conditions: Mapping[int, str] | None = None,
+) -> Material:
+    """A run that cannot be used is left out with a warning, unless all are.
+
+    `conditions` are in place of the protocols of some runs.
+    """
     numbers = [n for n in session.numbers() if not session.run(n).is_baseline]
     numbers = numbers or session.numbers()
     runs, warnings, problems = [], [], []
     for done, number in enumerate(numbers):
         progress(done / len(numbers), f"Reading and filtering run {number}")
         try:
-            recording = session.load(number)
-            found = find_movements(session, number, recording)
-            runs.append(_prepared(session, number, recording, found))
+            recording = load_run(session, number)
+            found = find_movements(session, number, recording, source)
+            condition = (conditions or {}).get(number) or session.run(number).condition
+            runs.append(_prepared(session, number, recording, found, condition))
         except InputError as error:
             problems.append(str(error))
             warnings.append(f"Run {number} is left out. {error}")
@@ -133,11 +157,15 @@ def load_material(session: Session, progress: Progress) -> Material:
             f"Left out for being bad or absent in a run: {listed(dict.fromkeys(lost))}."
         )
     rate_hz = min(run.rate_hz for run in runs)
-    aligned = {run.number: _aligned(run, shared, rate_hz) for run in runs}
-    return Material(session, aligned, tuple(shared), rate_hz, tuple(warnings))
+    for place, run in enumerate(runs):
+        runs[place] = _aligned(run, shared, rate_hz)
+    aligned = {run.number: run for run in runs}
+    return Material(session, aligned, tuple(shared), rate_hz, tuple(warnings), source)
 
 
-def _prepared(session: Session, number: int, recording: Recording, found: Found) -> RunMaterial:
+def _prepared(
+    session: Session, number: int, recording: Recording, found: Found, condition: str
+) -> RunMaterial:
     corrections = load_corrections(session, number)
     if found.source is None and recording.with_role(Role.EEG):
         # Its signal quality is still worth reporting.
@@ -153,13 +181,8 @@ def _prepared(session: Session, number: int, recording: Recording, found: Found)
     names = _tidied(run.channels)
     qualities, amplitudes = channel_quality(run.eeg, run.rate_hz)
     every = math.ceil(run.rate_hz / _MOST_RATE_HZ)
-    sections = band(*BAND_HZ, run.rate_hz, ORDER)
-    eeg = run.eeg[rows] if len(rows) < len(run.channels) else run.eeg
-    stretches = _good_stretches(
-        bridged(eeg, run.rate_hz), run.times, run.rate_hz, found.bad_stretches
-    )
+    parts = _good_parts(_missing(run, rows), run.times, run.rate_hz, found.bad_stretches)
     cursors = [s for s in recording.streams.values() if s.header.name == CURSOR.name]
-    condition = session.run(number).condition
     return RunMaterial(
         number=number,
         condition=condition,
@@ -171,7 +194,9 @@ def _prepared(session: Session, number: int, recording: Recording, found: Found)
         left_out=dict(zip(_tidied(list(reasons)), reasons.values(), strict=True)),
         channels=tuple(names[row] for row in rows),
         rate_hz=run.rate_hz / every,
-        eeg=tuple(zero_phase(stretch, sections, run.rate_hz, every) for stretch in stretches),
+        eeg=_filtered(run, run.eeg, rows, parts, every),
+        eog=() if run.eog is None else _filtered(run, run.eog, range(len(run.eog)), parts, every),
+        reference=recording.with_role(Role.EEG)[0].header.reference,
         envelopes=_envelopes(recording, corrections),
         cursor=next((Stretch(s.signal([0, 1]), s.times) for s in cursors if len(s.times)), None),
         moves=_moves(run, found, condition),
@@ -180,15 +205,36 @@ def _prepared(session: Session, number: int, recording: Recording, found: Found)
     )
 
 
-def _good_stretches(
-    values: Signal, times: Times, rate_hz: float, bad: Sequence[Span]
-) -> list[Stretch]:
+def _missing(run: LabelledRun, rows: Sequence[int]) -> Mask:
+    """The samples that some channel lacks, but for those that are bridged."""
+    lost = np.zeros(len(run.times), bool)
+    for row in rows:
+        lost |= ~np.isfinite(run.eeg[row])
+    return np.isnan(bridged(np.where(lost, np.nan, 0.0)[None], run.rate_hz)[0])
+
+
+def _good_parts(missing: Mask, times: Times, rate_hz: float, bad: Sequence[Span]) -> list[slice]:
     """A bad stretch is cut out like a gap, so that the filters do not spread what is in it."""
-    if bad:
-        values = values.copy()
-        for start, stop in bad:
-            values[:, (start <= times) & (times <= stop)] = np.nan
-    return unbroken(values, times, rate_hz)
+    usable = ~missing
+    for start, stop in bad:
+        usable &= (times < start) | (stop < times)
+    return unbroken_parts(usable, times, rate_hz)
+
+
+def _filtered(
+    run: LabelledRun, values: Signal, rows: Sequence[int], parts: Sequence[slice], every: int
+) -> tuple[Stretch, ...]:
+    """A channel at a time, since all of a long run's do not fit in memory."""
+    sections = band(*BAND_HZ, run.rate_hz, ORDER)
+    times = [run.times[part][::every].copy() for part in parts]
+    kept: list[np.ndarray] = [np.empty((len(rows), len(own)), np.float32) for own in times]
+    for place, row in enumerate(rows):
+        channel = HoldLast(1).push(values[row][None])
+        for part, own in zip(parts, kept, strict=True):
+            stretch = Stretch(channel[:, part], run.times[part])
+            with np.errstate(over="ignore"):  # A damaged file holds any number.
+                own[place] = zero_phase(stretch, sections, run.rate_hz, every).values[0]
+    return tuple(map(Stretch, kept, times))
 
 
 def _tidied(names: Sequence[str]) -> list[str]:
@@ -203,7 +249,8 @@ def _aligned(run: RunMaterial, channels: Sequence[str], rate_hz: float) -> RunMa
     if rows != list(range(len(run.channels))):
         eeg = (Stretch(stretch.values[rows], stretch.times) for stretch in eeg)
     eeg = tuple(at_rate(stretch, run.rate_hz, rate_hz) for stretch in eeg)
-    return replace(run, channels=tuple(channels), rate_hz=rate_hz, eeg=eeg)
+    eog = tuple(at_rate(stretch, run.rate_hz, rate_hz) for stretch in run.eog)
+    return replace(run, channels=tuple(channels), rate_hz=rate_hz, eeg=eeg, eog=eog)
 
 
 def _moves(run: LabelledRun, found: Found, condition: str) -> tuple[Move, ...]:
@@ -248,8 +295,9 @@ def _envelopes(recording: Recording, corrections: Corrections) -> dict[str, list
         for row, name in zip(stream.rows(Role.EMG), stream.names(Role.EMG), strict=True):
             if name in corrections.bad(Role.EMG):
                 continue
-            envelopes[name] = []
-            for stretch in _good_stretches(stream.signal([row]), stream.times, rate_hz, bad):
+            envelopes[name], emg = [], stream.signal([row])
+            for part in _good_parts(~np.isfinite(emg[0]), stream.times, rate_hz, bad):
+                stretch = Stretch(emg[:, part], stream.times[part])
                 rectified = np.abs(zero_phase(stretch, cleaning, rate_hz).values)
                 smooth = zero_phase(replace(stretch, values=rectified), smoothing, rate_hz, every)
                 envelopes[name].append(at_rate(smooth, rate_hz / every, ENVELOPE_RATE_HZ))

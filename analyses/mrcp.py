@@ -1,6 +1,5 @@
 """The movement-related cortical potential: averages, single trials, area and scalp maps."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..signals.averages import area, baseline_corrected, mean_and_margin
-from ..signals.epochs import within
+from ..signals.epochs import Span, within
 from . import drawing
 from .chart import Chart, seconds
 from .colours import Colours
@@ -21,15 +20,22 @@ _MAP_EDGES_S = (-2.0, -1.5, -1.0, -0.5, -0.25, 0.0, 0.25, 0.5, 1.0)
 
 
 def potentials(selection: Selection, channels: list[str]) -> Epochs:
-    epochs = selection.epochs(SPAN_S, channels, selection.choice.low_pass_hz)
-    return replace(epochs, values=baseline_corrected(epochs.values, epochs.times, BASELINE_S))
+    span_s, baseline_s = _windows(selection)
+    epochs = selection.epochs(span_s, channels, selection.choice.low_pass_hz)
+    for epoch in epochs.values:  # In place: a long session has no room for a copy.
+        epoch[:] = baseline_corrected(epoch, epochs.times, baseline_s)
+    return epochs
+
+
+def _windows(selection: Selection) -> tuple[Span, Span]:
+    return selection.windows(SPAN_S, BASELINE_S)
 
 
 def _caption(selection: Selection, epochs: Epochs, *details: str) -> str:
     low_pass_hz = selection.choice.low_pass_hz
     return selection.caption(
         epochs.moves,
-        f"baseline {seconds(BASELINE_S)}",
+        f"baseline {seconds(_windows(selection)[1])}",
         selection.reference_words,
         *([f"low-passed at {low_pass_hz:g} Hz"] if low_pass_hz else []),
         *details,
@@ -40,6 +46,7 @@ def averages(selection: Selection) -> Chart:
     channels = selection.channels
     epochs = potentials(selection, channels)
     groups, times = selection.groups(epochs.moves), epochs.times
+    span_s, baseline_s = _windows(selection)
 
     def draw(figure: Figure, colours: Colours) -> None:
         plots = drawing.panels(figure, channels, selection.time_label, "Amplitude (µV)")
@@ -71,9 +78,9 @@ def averages(selection: Selection) -> Chart:
     return Chart(
         "Movement-related cortical potential",
         _caption(selection, epochs, "bands are 95 % confidence intervals"),
-        f"For the MRCP, {len(epochs.moves)} epochs from {seconds(SPAN_S)} around the "
+        f"For the MRCP, {len(epochs.moves)} epochs from {seconds(span_s)} around the "
         f"{selection.zero} ({selection.reference_words}{smoothed}) were corrected by their mean "
-        f"from {seconds(BASELINE_S)} and averaged, with pointwise 95 % t intervals.",
+        f"from {seconds(baseline_s)} and averaged, with pointwise 95 % t intervals.",
         selection.material.session.simulated,
         ["class", "condition", "channel", "epochs", "time_s", "mean_uv", "low_uv", "high_uv"],
         rows,
@@ -84,6 +91,7 @@ def averages(selection: Selection) -> Chart:
             *selection.cautions,
         ],
         {"epochs": len(epochs.moves), "peaks": peaks},
+        _windows(selection),
     )
 
 
@@ -123,6 +131,7 @@ def single_trials(selection: Selection) -> Chart:
         ],
         draw,
         epochs.notes,
+        windows=_windows(selection),
     )
 
 
@@ -130,7 +139,7 @@ def areas(selection: Selection) -> Chart:
     every, channels = list(selection.material.channels), selection.channels
     epochs = potentials(selection, every)
     values, groups = area(epochs.values, epochs.times), selection.groups(epochs.moves)
-    grand = grand_median(values)
+    grand, span_s = grand_median(values), _windows(selection)[0]
 
     def draw(figure: Figure, colours: Colours) -> None:
         axes, width = figure.subplots(), 0.8 / len(groups)
@@ -143,13 +152,13 @@ def areas(selection: Selection) -> Chart:
                     axes, place + shift, own, colour, colours, min(width, 0.4), group.marker
                 )
         drawing.name_ticks(axes, channels, 90)
-        axes.set(xlabel="Channel", ylabel=f"Area from {seconds(SPAN_S)} (µV·s)")
+        axes.set(xlabel="Channel", ylabel=f"Area from {seconds(span_s)} (µV·s)")
         drawing.group_legend(figure, groups, colours, lines=False)
 
     return Chart(
         "Area under the MRCP",
         _caption(selection, epochs, "each movement, with median and quartiles"),
-        f"The signed area under each epoch was taken from {seconds(SPAN_S)}; the grand median is "
+        f"The signed area under each epoch was taken from {seconds(span_s)}; the grand median is "
         f"the median over {len(every)} channels of each channel's median.",
         selection.material.session.simulated,
         ["run", "onset_s", "class", "condition", "channel", "area_uv_s"],
@@ -164,6 +173,7 @@ def areas(selection: Selection) -> Chart:
             *epochs.notes,
         ],
         {"grand_median_uv_s": grand},
+        _windows(selection),
     )
 
 
@@ -175,7 +185,10 @@ def grand_median(values: np.ndarray) -> float:
 def scalp_maps(selection: Selection) -> Chart:
     channels = drawing.placed(selection.material.channels)
     epochs = potentials(selection, channels)
-    windows, mean = list(pairwise(_MAP_EDGES_S)), epochs.values.mean(axis=0)
+    span_s = _windows(selection)[0]
+    even = np.linspace(*span_s, len(_MAP_EDGES_S)).round(2).tolist()
+    windows = list(pairwise(_MAP_EDGES_S if span_s == SPAN_S else even))
+    mean = epochs.values.mean(axis=0)
     maps = np.array([mean[:, within(epochs.times, window)].mean(axis=1) for window in windows])
 
     def draw(figure: Figure, colours: Colours) -> None:
@@ -198,4 +211,5 @@ def scalp_maps(selection: Selection) -> Chart:
         ],
         draw,
         epochs.notes,
+        windows=_windows(selection),
     )

@@ -1,12 +1,14 @@
 """The chosen movements and channels of a session, and their epochs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
 
 import numpy as np
 
+from ..paradigms.marker_words import class_in_words
+from ..signals import eyes
 from ..signals.arrays import Floats, Mask, Times
 from ..signals.channels import find_label
 from ..signals.epochs import Span, Stretch, cut, epoch_times, zero_phase
@@ -20,6 +22,7 @@ from .choice import MOST_CHANNELS, REFERENCES, VIEWS, Choice
 from .material import Material, Move
 
 _LEAST_FOR_AVERAGE = 4
+_LEAST_EPOCH_S, _LEAST_BASELINE_S = 0.5, 0.1
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,24 @@ class Selection:
 
     def chart(self) -> Chart:
         module, function = VIEWS[self.choice.view].function.split(":")
-        return getattr(import_module(f".{module}", __package__), function)(self)
+        chart = getattr(import_module(f".{module}", __package__), function)(self)
+        return self._marked_as_cleaned(chart) if self.choice.without_eyes else chart
+
+    def windows(self, span_s: Span, baseline_s: Span) -> tuple[Span, Span]:
+        """The epoch and its baseline: those that were chosen, or else these."""
+        span_s, baseline_s = self.choice.span_s or span_s, self.choice.baseline_s or baseline_s
+        (start, stop), (first, last) = span_s, baseline_s
+        if not (start < 0 <= stop and stop - start >= _LEAST_EPOCH_S):
+            raise InputError(
+                f"The epoch is {seconds(span_s)}. It must start before 0 s, stop at 0 s or later, "
+                f"and last at least {_LEAST_EPOCH_S:g} s."
+            )
+        if not (start <= first and last <= stop and last - first > _LEAST_BASELINE_S - 1e-9):
+            raise InputError(
+                f"The baseline is {seconds(baseline_s)}. It must lie within the epoch, "
+                f"{seconds(span_s)}, and last at least {_LEAST_BASELINE_S:g} s."
+            )
+        return span_s, baseline_s
 
     @cached_property
     def moves(self) -> list[Move]:
@@ -98,7 +118,15 @@ class Selection:
 
     @property
     def reference_words(self) -> str:
-        return f"{REFERENCES[self.reference]} reference".replace("as recorded", "recording")
+        if self.reference != "recorded":
+            return f"{self._reference_name} reference"
+        names = dict.fromkeys(run.reference or "not named" for run in self.material.runs.values())
+        return f"reference as recorded ({listed(names)})"
+
+    @property
+    def _reference_name(self) -> str:
+        name = REFERENCES[self.reference]
+        return name[0].lower() + name[1:]
 
     @property
     def cautions(self) -> list[str]:
@@ -111,7 +139,7 @@ class Selection:
 
     def caption(self, moves: Sequence[Move], *details: str) -> str:
         """What a figure shows, in a line."""
-        kinds = listed(sorted({move.label for move in moves}), 4)
+        kinds = listed(map(class_in_words, sorted({move.label for move in moves})), 4)
         conditions = listed(dict.fromkeys(move.condition for move in moves), 3)
         who = self.material.session.manifest.participant
         what = f"{counted(len(moves), 'movement')} ({kinds})"
@@ -125,7 +153,7 @@ class Selection:
         groups = []
         for kind, condition in sorted(set(keys)):
             members = np.array([key == (kind, condition) for key in keys])
-            name = ", ".join(dict.fromkeys([classes[kind], *[conditions[condition]] * several]))
+            name = ", ".join([class_in_words(classes[kind]), *[conditions[condition]] * several])
             group = Group(name, classes[kind], conditions[condition], kind + 1, condition * several)
             groups.append((group, members))
         return groups
@@ -142,16 +170,26 @@ class Selection:
         rate_hz = self.material.rate_hz
         rows = [self.material.channels.index(name) for name in channels]
         spatial, sections = self._spatial()[rows], band(None, low_pass_hz, rate_hz)
+        if self.choice.without_eyes:
+            self.progress(0.0, "Finding the eye components")
+            spatial = spatial @ self.material.eyes.matrix
         rested = [move for move in self.moves if move.rest_s >= rested_s or not rested_s]
-        epochs, kept = [], []
+        times = epoch_times(span_s, rate_hz)
+        epochs, kept = np.empty((len(rested), len(rows), len(times))), []
         for number in dict.fromkeys(move.run for move in rested):
-            stretches = [
-                zero_phase(Stretch(spatial @ stretch.values, stretch.times), sections, rate_hz)
-                for stretch in self.material.runs[number].eeg
-            ]
             moves = [move for move in rested if move.run == number]
-            found, whole = cut(stretches, [move.onset for move in moves], span_s, rate_hz)
-            epochs += [epoch.copy() for epoch in found]
+            onsets, stretches = [move.onset for move in moves], self.material.runs[number].eeg
+            found, whole = cut(stretches, onsets, span_s, rate_hz)
+            room = epochs[len(kept) : len(kept) + len(found)]
+            if len(sections) and found:
+                # A channel at a time, because a filter needs more than the epochs.
+                for place, weights in enumerate(spatial):
+                    mixed = (_mixed(weights, stretch) for stretch in stretches)
+                    smooth = [zero_phase(stretch, sections, rate_hz) for stretch in mixed]
+                    room[:, place] = np.vstack(cut(smooth, onsets, span_s, rate_hz)[0])
+            else:
+                for place, epoch in enumerate(found):
+                    room[place] = spatial @ epoch
             kept += [move for move, is_whole in zip(moves, whole, strict=True) if is_whole]
         marked = any(run.corrections.bad_stretches() for run in self.material.runs.values())
         needs = f"unbroken EEG{', with no bad stretch,' * marked} from {seconds(span_s)}"
@@ -168,7 +206,32 @@ class Selection:
                 f"This needs {counted(least, 'movement')} with {needs}, and there are {len(kept)}. "
                 f"{' '.join([*notes, 'Choose all classes and conditions, or record more.'])}"
             )
-        return Epochs(np.array(epochs), epoch_times(span_s, rate_hz), kept, notes)
+        return Epochs(epochs[: len(kept)], times, kept, notes)
+
+    def _marked_as_cleaned(self, chart: Chart) -> Chart:
+        found = self.material.eyes
+        each = (f"r = {r:.2f}, largest at {name}" for name, r in found.removed)
+        what = counted(len(found.removed), "eye component")
+        note = (
+            f"ICA removed {what}."
+            if found.removed
+            else "ICA found no component that follows the eyes."
+        )
+        method = (
+            f"MNE's FastICA was fitted to the whole session at {eyes.FIT_HZ[0]:g}–"
+            f"{eyes.FIT_HZ[1]:g} Hz. Of {found.components} components, those that correlate with "
+            f"{found.witnesses} by {eyes.LEAST_R:g} or more were removed "
+            f"({'; '.join(each) or 'none'})."
+        )
+        cleaning = f"{what} removed by ICA, offline only"
+        return replace(
+            chart,
+            caption=f"{chart.caption}; {cleaning}",
+            method=f"{chart.method} {method}",
+            headings=[*chart.headings, "cleaning"],
+            rows=lambda: [[*row, cleaning] for row in chart.rows()],
+            notes=[f"{note} This is offline only: no decoder or verdict has it.", *chart.notes],
+        )
 
     def _spatial(self) -> Floats:
         names = self.material.channels
@@ -177,10 +240,17 @@ class Selection:
         matrix = large_laplacian(names) if self.reference == "laplacian" else None
         if len(names) < 2 or (matrix is not None and np.array_equal(matrix, np.eye(len(names)))):
             raise InputError(
-                f"The {REFERENCES[self.reference]} needs more channels, with 10-10 names. "
+                f"The {self._reference_name} needs more channels, with 10-10 names. "
                 "Use the reference as recorded."
             )
         return common_average(len(names)) if matrix is None else matrix
+
+
+def _mixed(weights: Floats, stretch: Stretch) -> Stretch:
+    values = np.zeros((1, len(stretch.times)))
+    for row in np.flatnonzero(weights):
+        values += weights[row] * stretch.values[row]
+    return Stretch(values, stretch.times)
 
 
 def usual_channels(known: Sequence[str]) -> list[str]:

@@ -1,29 +1,32 @@
 """Spectra of quiet, pre-movement and movement epochs, and their change on the scalp."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ..signals.arrays import Floats
 from ..signals.averages import mean_and_margin
-from ..signals.epochs import Span, within
+from ..signals.epochs import Span
 from ..signals.spectra import TIME_BANDWIDTH, band_power, multitaper
 from . import drawing
 from .chart import Chart, seconds
 from .colours import Colours
-from .selection import Epochs, Selection
+from .material import Move
+from .selection import Selection
 
 BANDS_HZ = {"delta": (0.1, 4.0), "alpha": (8.0, 13.0)}
 QUIET, MOVEMENT = "quiet", "movement"
 _EPOCH_S = 1.5
 _REACTION_S = 0.5
+_CHANNELS_AT_ONCE = 8
 _SHOWN_HZ = (0.1, 40.0)
 
 
 @dataclass(frozen=True)
 class Spectra:
-    epochs: Epochs
+    moves: list[Move]
+    notes: list[str]
     spans_s: dict[str, Span]
     frequencies_hz: Floats
     densities: dict[str, Floats]
@@ -32,6 +35,10 @@ class Spectra:
     @property
     def words(self) -> str:
         return ", ".join(f"{name} {seconds(span)}" for name, span in self.spans_s.items())
+
+    def averaged(self) -> "Spectra":
+        means = {name: own.mean(axis=0, keepdims=True) for name, own in self.densities.items()}
+        return replace(self, densities=means)
 
     def change(self, period: str, band: str) -> Floats:
         """Each channel's mean power against that of the quiet epochs, in dB."""
@@ -52,10 +59,9 @@ def spectra(selection: Selection, channels: list[str]) -> Spectra:
     for name, span in spans.items():
         selection.progress(len(found) / len(spans), f"Spectra of the {name} epochs")
         first = round(span[0] * rate_hz) - round(start * rate_hz)
-        hz, density = multitaper(epochs.values[..., first : first + length], rate_hz)
-        shown = within(hz, _SHOWN_HZ)
-        frequencies_hz, found[name] = hz[shown], density[..., shown]
-    return Spectra(epochs, spans, frequencies_hz, found)
+        period = epochs.values[..., first : first + length]
+        frequencies_hz, found[name] = multitaper(period, rate_hz, _SHOWN_HZ)
+    return Spectra(epochs.moves, epochs.notes, spans, frequencies_hz, found)
 
 
 def densities(selection: Selection) -> Chart:
@@ -77,10 +83,10 @@ def densities(selection: Selection) -> Chart:
     return Chart(
         "Power spectra",
         selection.caption(
-            found.epochs.moves, selection.reference_words, "bands are 95 % confidence intervals"
+            found.moves, selection.reference_words, "bands are 95 % confidence intervals"
         ),
         f"Multitaper spectra (time-bandwidth product {TIME_BANDWIDTH}, {2 * TIME_BANDWIDTH - 1} "
-        f"tapers, {selection.reference_words}) of {len(found.epochs.moves)} epochs each "
+        f"tapers, {selection.reference_words}) of {len(found.moves)} epochs each "
         f"({found.words}) were averaged in dB.",
         selection.material.session.simulated,
         ["period", "channel", "frequency_hz", "mean_db", "low_db", "high_db"],
@@ -91,15 +97,21 @@ def densities(selection: Selection) -> Chart:
             for hz, m, e in zip(found.frequencies_hz, *mean_and_margin(level[:, row]), strict=True)
         ],
         draw,
-        found.epochs.notes,
+        found.notes,
     )
 
 
 def scalp_change(selection: Selection) -> Chart:
     channels = drawing.placed(selection.material.channels)
-    found = spectra(selection, channels)
+    # A few channels at a time: all epochs of all of them would fill the memory in a long session.
+    starts = range(0, len(channels), _CHANNELS_AT_ONCE)
+    parts = [spectra(selection, channels[n : n + _CHANNELS_AT_ONCE]).averaged() for n in starts]
+    found = parts[0]
     periods = [name for name in found.spans_s if name != QUIET]
-    changes = {band: [found.change(period, band) for period in periods] for band in BANDS_HZ}
+    changes = {
+        band: [np.hstack([part.change(period, band) for part in parts]) for period in periods]
+        for band in BANDS_HZ
+    }
 
     def draw(figure: Figure, colours: Colours) -> None:
         grid = figure.subplots(len(changes), len(periods))
@@ -113,7 +125,7 @@ def scalp_change(selection: Selection) -> Chart:
 
     return Chart(
         "Delta and alpha power on the scalp",
-        selection.caption(found.epochs.moves, found.words, selection.reference_words, "nose up"),
+        selection.caption(found.moves, found.words, selection.reference_words, "nose up"),
         "Delta (0.1–4 Hz) and alpha (8–13 Hz) change is the mean band power against that of the "
         "quiet epochs, in dB.",
         selection.material.session.simulated,
@@ -125,5 +137,5 @@ def scalp_change(selection: Selection) -> Chart:
             for name, value in zip(channels, values, strict=True)
         ],
         draw,
-        found.epochs.notes,
+        found.notes,
     )

@@ -22,4 +22,6 @@ def mean_and_margin(epochs: Floats) -> tuple[Floats, Floats]:
 
 def area(epochs: Floats, times: Times) -> Floats:
     """The signed area under each curve of (..., samples), in its unit times seconds."""
-    return np.asarray(np.trapezoid(epochs, times, axis=-1))
+    # The trapezoid rule as weights, which needs no copy of the epochs.
+    steps = np.diff(times) / 2
+    return epochs @ (np.append(steps, 0) + np.append(0, steps))

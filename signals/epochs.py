@@ -26,13 +26,15 @@ class Stretch:
 
 
 def unbroken(values: Signal, times: Times, rate_hz: float) -> list[Stretch]:
-    """The stretches of at least a second between gaps and missing samples."""
-    parts = GapSplitter(rate_hz).push(times, np.asarray(np.isfinite(values).all(axis=0)))
-    return [
-        Stretch(values[:, part], times[part])
-        for part, _ in parts
-        if part.stop - part.start >= max(2, _LEAST_S * rate_hz)
-    ]
+    """Missing samples break it too."""
+    parts = unbroken_parts(np.asarray(np.isfinite(values).all(axis=0)), times, rate_hz)
+    return [Stretch(values[:, part], times[part]) for part in parts]
+
+
+def unbroken_parts(usable: Mask, times: Times, rate_hz: float) -> list[slice]:
+    """The stretches of at least a second between gaps and unusable samples."""
+    parts = (part for part, _ in GapSplitter(rate_hz).push(times, usable))
+    return [part for part in parts if part.stop - part.start >= max(2, _LEAST_S * rate_hz)]
 
 
 def zero_phase(stretch: Stretch, sections: Floats, rate_hz: float, every: int = 1) -> Stretch:
@@ -56,7 +58,9 @@ def at_rate(stretch: Stretch, rate_hz: float, target_hz: float) -> Stretch:
         return stretch
     index = np.arange(len(stretch.times))
     wanted = np.arange(0, index[-1], rate_hz / target_hz)
-    values = CubicSpline(index, stretch.values, axis=1)(wanted)
+    values = np.empty((len(stretch.values), len(wanted)), stretch.values.dtype)
+    for row, channel in enumerate(stretch.values):
+        values[row] = CubicSpline(index, channel)(wanted)
     return replace(stretch, values=values, times=np.interp(wanted, index, stretch.times))
 
 

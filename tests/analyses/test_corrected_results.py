@@ -3,7 +3,7 @@
 import mne
 import numpy as np
 import pytest
-from stored_sessions import ARTIFACT, RATE_HZ, TWITCH, indexed, quietly, write_session
+from stored_sessions import ARTIFACT, GAP, RATE_HZ, TWITCH, indexed, quietly, write_session
 
 from premotor.analyses.choice import Choice
 from premotor.analyses.material import load_material
@@ -52,7 +52,8 @@ def test_no_epoch_and_no_filter_reaches_into_a_bad_stretch(session):
     chart = Selection(material, Choice("mrcp")).chart()
     assert chart.facts["epochs"] == 3
     assert "1 movement without unbroken EEG, with no bad stretch," in chart.notes[1]
-    assert material.moves[2].rest_s > 15
+    # A bad stretch of EEG is no movement, but the gap in the EMG could hide one.
+    assert material.moves[2].rest_s == pytest.approx(43.2 - GAP[1], abs=0.01)
 
 
 def test_the_export_has_the_corrections_and_the_devices_delay(session, tmp_path, run):

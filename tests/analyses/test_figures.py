@@ -8,8 +8,10 @@ from xml.etree import ElementTree
 import mne
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from premotor.analyses.choice import Choice
+from premotor.analyses.colours import LIGHT
 from premotor.analyses.decoding import chosen_runs
 from premotor.analyses.material import load_material
 from premotor.analyses.selection import Selection
@@ -60,6 +62,12 @@ def test_the_real_mrcp_is_at_cz_and_agrees_with_mne(ankle, movements, data):
     scalp = table(chart(ankle, "scalp"))
     assert min(scalp, key=lambda row: float(row["mean_uv"]))["channel"] == "Cz"
 
+    own = chart(ankle, "mrcp", channels=("Cz",), span_s=(-1.5, 2.0), baseline_s=(-1.2, -0.8))
+    evoked = mne.Epochs(raw, events, tmin=-1.5, tmax=2, baseline=(-1.2, -0.8)).average()
+    means = column(table(own), "mean_uv")
+    np.testing.assert_allclose(means, 1e6 * evoked.get_data("Cz")[0], atol=0.15)
+    assert "baseline −1.2 to −0.8 s; reference as recorded" in own.caption
+
 
 def test_the_real_erd_is_over_c3_and_c4_and_agrees_with_mne(data, tmp_path):
     paths, epochs = sorted((data / "eegmmidb").glob("S001R*.edf")), []
@@ -91,6 +99,15 @@ def test_the_real_erd_is_over_c3_and_c4_and_agrees_with_mne(data, tmp_path):
     assert max(alpha["C3"], alpha["C4"]) < -15 < alpha["Oz"]
     scalp = table(chart(material, "bands"))
     assert column(scalp, "change_db", band="alpha", period="movement", channel="C3") < -0.5
+
+    def hidden(of):
+        of.draw(figure := Figure(), LIGHT)
+        return np.ma.count_masked(figure.axes[0].images[0].get_array())
+
+    whole = chart(material, "erds", channels=("C3",), masked=False, baseline_s=(-1.5, -0.5))
+    assert hidden(ours) > hidden(whole) == 0
+    times, change = (column(table(whole), key) for key in ("time_s", "change_percent"))
+    assert change[(times >= -1.5) & (times <= -0.5)].mean() == pytest.approx(0, abs=1e-3)
 
 
 def test_the_best_component_beats_every_channel_and_looks_like_the_mrcp(ankle):

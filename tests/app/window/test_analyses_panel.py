@@ -53,7 +53,7 @@ def test_a_reviewer_looks_chooses_and_saves(user, center_out, qtbot):
     user.wait(lambda: not panel._settling.isActive())
     assert not multiprocessing.active_children(), "it computed while hidden"
     panel.show()
-    shows(user, "8 movements (down, left, right and up)")
+    shows(user, "8 movements (Down, Left, Right and Up)")
     (worker,) = multiprocessing.active_children()
     left, top, width, height = panel.figure.picture.plots[0].place
     across, down = (left + width * 2.5 / 3.5), (top + height / 2)
@@ -62,9 +62,9 @@ def test_a_reviewer_looks_chooses_and_saves(user, center_out, qtbot):
     user.wait(lambda: "µV" in panel.reading.text())
     assert abs(float(panel.reading.text().split()[0])) < 0.05
 
-    user.pick(panel.chooser.kind, "left")
+    user.pick(panel.chooser.kind, "Left")
     user.click_line(panel.chooser.channels, "C3", tick=True)
-    shows(user, "2 movements (left)")
+    shows(user, "2 movements (Left)")
     assert len(panel.figure.picture.plots) == 2
     rows = (
         choose(user, panel.save_button, "Its numbers as CSV…")
@@ -74,6 +74,21 @@ def test_a_reviewer_looks_chooses_and_saves(user, center_out, qtbot):
     assert {tuple(row.split(",")[:3:2]) for row in rows} == {("left", "Cz"), ("left", "C4")}
     assert choose(user, panel.save_button, "As a PNG picture…").read_bytes().startswith(b"\x89PNG")
 
+    start, _, first, last = panel.chooser.times
+    user.type(start, "-2\r")
+    shows(user, "baseline −2 to −1.5 s")
+    assert panel.figure.picture.plots[0].x_limits[0] == pytest.approx(-2, abs=0.01)
+    user.type(last, "2\r")
+    shows(user, "It must lie within the epoch")
+    user.click(panel.chooser.usual_button)
+    shows(user, "baseline −2.5 to −2 s")
+    assert (first.value(), "MRCP:" in panel.notes.toPlainText()) == (-2.5, False)
+    user.click(panel.details_button)
+    assert "MRCP: the movement-related" in panel.notes.toPlainText()
+
+    assert "Decoding with ASR is for" in panel.unsuited.toolTip()
+    offered = {item.text(0) for item in panel.views.rows() if not item.isHidden()}
+    assert ("Cursor paths" in offered, "Decoding with ASR" in offered) == (True, False)
     user.click_line(panel.views, "ERD/ERS maps")
     shows(user, "This needs 5 movements")
     assert not panel.save_button.isEnabled()
@@ -89,7 +104,10 @@ def test_long_work_is_cancelled_and_sessions_are_compared(user):
     panel.set_session(Session(home / "P01" / "monday"))
     panel.show()
     user.click_line(panel.views, "Decoding with ASR")
-    user.wait(lambda: "minutes" in panel.figure.words)
+    user.wait(panel.start_button.isVisible)
+    assert not multiprocessing.active_children(), "a mere click started long work"
+    user.click(panel.start_button)
+    user.wait(lambda: "being trained" in panel.figure.words)
     user.click(panel.drawing.cancel_button)
     shows(user, "Cancelled")
     user.wait(lambda: not multiprocessing.active_children())

@@ -1,4 +1,4 @@
-"""The controls that say which movements, channels or sessions a figure is of."""
+"""The controls that say which sessions to compare."""
 
 import html
 from pathlib import Path
@@ -6,79 +6,14 @@ from pathlib import Path
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QCheckBox, QFileDialog, QTreeWidgetItem, QWidget
 
-from .....analyses.choice import REFERENCES, USUAL_LOW_PASS_HZ, VIEWS, Choice, Cohort
-from .....analyses.desk import Contents
+from .....analyses.choice import Cohort
 from .....sessions.session import MANIFEST, Session
 from .....signals.errors import InputError
-from .....widgets.controls import button, choice, column, label, narrow, refill, row
+from .....widgets.controls import button, column, label, row
 from .....widgets.table import Table
 from ...workspace import Workspace
 
-_LOW_PASSES = [("0.1–50 Hz", None), ("0.1–10 Hz", USUAL_LOW_PASS_HZ), ("0.1–3 Hz", 3.0)]
 _CONDITION = 1
-
-
-class MovementChooser(QWidget):
-    changed = pyqtSignal(arguments=[])
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._contents: Contents | None = None
-        self.kind = narrow(choice([], name="Class"))
-        self.condition = narrow(choice([], name="Condition"))
-        references = [
-            (text.capitalize().replace("lap", "Lap"), k) for k, text in REFERENCES.items()
-        ]
-        self.reference = narrow(choice([("Usual reference", None), *references], name="Reference"))
-        self.band = narrow(choice(_LOW_PASSES, USUAL_LOW_PASS_HZ, name="Band"))
-        self.channels = Table(["Channels"])
-        boxes = (self.kind, self.condition, self.reference, self.band)
-        for box in boxes:
-            box.currentIndexChanged.connect(self.changed)
-        self.channels.itemChanged.connect(self.changed)
-        self.setLayout(column(*boxes, (self.channels, 1), spacing=6))
-        self.setFixedWidth(170)
-        self.offer(None)
-
-    @property
-    def ticked(self) -> tuple[str, ...] | None:
-        """None until the session's channels are known, and while they are the usual ones."""
-        if not (contents := self._contents):
-            return None
-        ticks = zip(self.channels.rows(), self.channels.ticks(), strict=True)
-        ticked = [item.text(0) for item, tick in ticks if tick]
-        return None if ticked == contents.usual_channels else tuple(ticked)
-
-    def offer(self, contents: Contents | None) -> None:
-        """What was chosen stays, as far as it is still there."""
-        if contents and contents == self._contents:
-            return
-        before, self._contents = self.ticked, contents
-        contents = contents or Contents([], [], [], [])
-        for box, every, names in [
-            (self.kind, "All classes", contents.classes),
-            (self.condition, "All conditions", contents.conditions),
-        ]:
-            refill(box, [(every, None), *zip(names, names, strict=True)], box.currentData())
-        ticked = [name for name in before or () if name in contents.channels]
-        ticked = ticked or contents.usual_channels
-        names = list(dict.fromkeys([*contents.usual_channels, *contents.channels]))
-        self.channels.fill([[name] for name in names], [name in ticked for name in names])
-
-    def choice(self, key: str) -> Choice:
-        """Controls that the view has no use for are hidden or greyed out, and do not count."""
-        view = VIEWS[key]
-        self.channels.setEnabled(view.channels)
-        self.reference.setVisible(view.reference is not None)
-        self.band.setVisible(view.low_pass)
-        return Choice(
-            key,
-            self.kind.currentData(),
-            self.condition.currentData(),
-            self.ticked if view.channels else None,
-            self.reference.currentData() if view.reference else None,
-            self.band.currentData() if view.low_pass else None,
-        )
 
 
 class SessionChooser(QWidget):
@@ -142,4 +77,5 @@ def _caption(folder: Path) -> str:
         session = Session(folder)
     except InputError:
         return f"{folder.name} (damaged)"
-    return f"{session.manifest.participant}, {folder.name}{' (simulated)' * session.simulated}"
+    names = dict.fromkeys([session.manifest.participant, folder.name])
+    return ", ".join(names) + " (simulated)" * session.simulated
