@@ -1,56 +1,40 @@
 """Sessions side by side: one participant over days, or conditions over participants."""
 
 import math
-import multiprocessing
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, cpu_count, delayed
 from scipy import stats
 
 from ..models.judging.scoring import Score
-from ..sessions.fault_log import log_fault
-from ..sessions.session import Session
-from ..signals.averages import area
 from ..signals.errors import InputError, counted, listed
 from ..signals.progress import Progress
 from ..signals.rank_tests import RankTest, bonferroni, independent_tests, paired_tests
-from .choice import Choice, Cohort
-from .material import load_material
-from .mrcp import grand_median, potentials
-from .selection import Selection
+from .choice import Cohort
+from .measuring import QUICK, Entry, Measured, Measures, Member, attempt
+from .sharing import on_this_computer
 
 AREA, ACCURACY = "MRCP area", "accuracy"
-_MOST_AT_ONCE = 4
-"""Each holds a whole run in memory."""
+CAUGHT, FALSE, LATENCY = "movements caught", "false alarms", "latency"
+OF_SCORES: dict[str, Callable[[Score], float | None]] = {
+    ACCURACY: lambda score: score.accuracy.balanced if score.accuracy else None,
+    CAUGHT: lambda score: score.hit_rate,
+    FALSE: lambda score: score.false_per_minute,
+    LATENCY: lambda score: None if score.cued else score.median_latency_s,
+}
 
 
-@dataclass(frozen=True)
-class Entry:
-    """One condition of one session."""
-
-    session: str
-    participant: str
-    created: str
-    condition: str
-    simulated: bool
-    areas_uv_s: tuple[float, ...]
-    """Of each movement: the median over the channels."""
-    area_uv_s: float
-    decoder: str | None
-    score: Score | None
-    visit: int = 1
-
-    @property
-    def accuracy(self) -> float:
-        return self.score.accuracy.balanced if self.score and self.score.accuracy else math.nan
-
-    def value(self, measure: str) -> float:
-        return self.area_uv_s if measure == AREA else self.accuracy
+def value_of(entry: Entry, measure: str, decoder: str | None = None) -> float:
+    """NaN where there is none."""
+    if measure == AREA:
+        return entry.area_uv_s
+    value = OF_SCORES[measure](score) if (score := entry.score(decoder)) else None
+    return math.nan if value is None else value
 
 
 @dataclass(frozen=True)
@@ -72,29 +56,29 @@ class Correlation:
 
 @dataclass(frozen=True)
 class Comparison:
-    cohort: Cohort
+    measures: Measures
     entries: list[Entry]
-    failed: dict[Path, str]
+    failed: dict[Member, str]
     warnings: list[str]
 
-    @property
+    @cached_property
     def participants(self) -> list[str]:
         return list(dict.fromkeys(entry.participant for entry in self.entries))
 
-    @property
+    @cached_property
     def conditions(self) -> list[str]:
         return list(dict.fromkeys(entry.condition for entry in self.entries))
 
     def level(self, entry: Entry) -> str:
         """What is compared across participants: conditions or, if there is one, visits."""
-        return entry.condition if len(self.conditions) > 1 else f"visit {entry.visit}"
+        return entry.condition if len(self.conditions) > 1 else entry.visit
 
-    def table(self, measure: str) -> dict[str, list[float]]:
+    def table(self, measure: str, decoder: str | None = None) -> dict[str, list[float]]:
         """For each level, each participant's mean over sessions; NaN where there is none."""
         values: dict[str, dict[str, list[float]]] = {}
         for entry in self.entries:
             own = values.setdefault(self.level(entry), {}).setdefault(entry.participant, [])
-            own += [entry.value(measure)] * math.isfinite(entry.value(measure))
+            own += filter(math.isfinite, [value_of(entry, measure, decoder)])
         return {
             level: [float(np.mean(own.get(who) or math.nan)) for who in self.participants]
             for level, own in values.items()
@@ -113,14 +97,15 @@ class Comparison:
             for test in bonferroni(tests, len(families))
         ]
 
-    def correlations(self) -> list[Correlation]:
+    def correlations(self, decoder: str | None = None) -> list[Correlation]:
         points = {
             "Accuracy against MRCP area": [
-                [e.value(m) for e in self.entries] for m in (AREA, ACCURACY)
+                [value_of(e, m, decoder) for e in self.entries] for m in (AREA, ACCURACY)
             ]
         }
         if len(self.conditions) == 2:
-            changes = [np.diff(list(self.table(m).values()), axis=0)[0] for m in (AREA, ACCURACY)]
+            tables = (self.table(measure, decoder) for measure in (AREA, ACCURACY))
+            changes = [np.diff(list(table.values()), axis=0)[0] for table in tables]
             points["Change in accuracy against change in area"] = changes
         found = []
         for name, pairs in points.items():
@@ -154,26 +139,38 @@ class Comparison:
 def compare(cohort: Cohort, progress: Progress) -> Comparison:
     """A session that cannot be used is listed with its reason, and the others go on."""
     _check(cohort)
-    folders, entries, failed, warnings = cohort.folders, [], {}, []
-    # The window's workers are daemons, which may start no processes. Filters release the GIL.
-    backend = "threading" if multiprocessing.current_process().daemon else "loky"
-    jobs = min(len(folders), cpu_count(), _MOST_AT_ONCE)
+    folders = cohort.folders
+    members = list(map(Member, _names(folders), folders, cohort.conditions or [""] * len(folders)))
+    measures = Measures((cohort.decoder or QUICK,) * cohort.accuracy, cohort.channels)
     progress(0.0, f"Analysing {counted(len(folders), 'session')}")
-    names, conditions = _names(folders), cohort.conditions or [""] * len(folders)
-    work = (delayed(_attempt)(cohort, *own) for own in zip(folders, names, conditions, strict=True))
-    results: Any = Parallel(jobs, backend, return_as="generator")(work)
-    for done, (result, notes) in enumerate(results):
-        progress((done + 1) / len(folders), f"Analysed {done + 1} of {len(folders)} sessions")
-        warnings += [f"{names[done]}: {note}" for note in notes]
+    results = {}
+    for place, result in on_this_computer([partial(attempt, each, measures) for each in members]):
+        results[members[place]] = result
+        done = len(results)
+        progress(done / len(folders), f"Analysed {done} of {len(folders)} sessions")
+    comparison = gathered({member: results[member] for member in members}, measures)
+    return with_cautions(replace(comparison, entries=with_visits(comparison.entries)))
+
+
+def gathered(results: Mapping[Member, Measured | str], measures: Measures) -> Comparison:
+    entries, failed, warnings = [], {}, []
+    for member, result in results.items():
         if isinstance(result, str):
-            failed[folders[done]] = result
-            warnings.append(f"{names[done]} is left out. {result}")
-        else:
-            entries += result
+            failed[member] = result
+            warnings.append(f"{member.name} is left out. {result}")
+            continue
+        entries += result.entries
+        notes = list(result.notes)
+        for entry in result.entries:
+            for each in entry.scores:
+                whose = f" of {each.decoder}" * measures.whole
+                notes += each.warnings * measures.whole
+                if each.problem:
+                    notes.append(f"No accuracy{whose} for {entry.condition}. {each.problem}")
+        warnings += [f"{member.name}: {note}" for note in dict.fromkeys(notes)]
     if not entries:
         raise InputError(f"No session could be analysed. {warnings[0]}")
-    comparison = Comparison(cohort, _with_visits(entries), failed, warnings)
-    return replace(comparison, warnings=[*warnings, *_cautions(comparison)])
+    return Comparison(measures, entries, failed, warnings)
 
 
 def _check(cohort: Cohort) -> None:
@@ -202,69 +199,19 @@ def _names(folders: Sequence[Path]) -> list[str]:
     return ["/".join(own[-depth:]) for own in parts]
 
 
-def _attempt(
-    cohort: Cohort, folder: Path, name: str, condition: str
-) -> tuple[list[Entry] | str, list[str]]:
-    try:
-        return _entries(cohort, folder, name, condition)
-    except InputError as error:
-        return str(error), []
-    except Exception as error:  # noqa: BLE001 (whatever it was, the other sessions go on)
-        return log_fault(error), []
-
-
-def _entries(cohort: Cohort, folder: Path, name: str, given: str) -> tuple[list[Entry], list[str]]:
-    session = Session(folder)
-    material = load_material(session, lambda fraction, text: None)
-    entries, notes = [], list(material.warnings)
-    for condition in [None] if given or not material.conditions else material.conditions:
-        selection = Selection(material, Choice("area", None, condition, cohort.channels))
-        epochs = potentials(
-            selection, selection.channels if cohort.channels else [*material.channels]
-        )
-        areas, decoder, score = area(epochs.values, epochs.times), None, None
-        if cohort.accuracy:
-            try:
-                decoder, score = _scored(selection, cohort.decoder)
-            except InputError as error:
-                notes.append(f"No accuracy for {condition or given}. {error}")
-        entries.append(
-            Entry(
-                session=name,
-                participant=session.manifest.participant,
-                created=session.manifest.created,
-                condition=condition or given,
-                simulated=session.simulated,
-                areas_uv_s=tuple(np.median(areas, axis=1).tolist()),
-                area_uv_s=grand_median(areas),
-                decoder=decoder,
-                score=score,
-            )
-        )
-    return entries, notes
-
-
-def _scored(selection: Selection, decoder: str | None) -> tuple[str, Score]:
-    # Only here, because each session's process would load scikit-learn for the areas too.
-    from ..models.ablation import quick_method
-    from ..models.calibration import calibrate
-    from ..models.options import Options
-    from .decoding import chosen_runs
-
-    runs = chosen_runs(selection)
-    decoder = decoder or quick_method(runs)
-    return decoder, calibrate(runs, Options(decoder), "", "").score
-
-
-def _with_visits(entries: Sequence[Entry]) -> list[Entry]:
+def with_visits(entries: Sequence[Entry]) -> list[Entry]:
     """In the order in which the sessions were made, numbered for each participant."""
     visits: dict[str, list[str]] = {}
     numbered = []
     for entry in sorted(entries, key=lambda entry: entry.created):
         own = visits.setdefault(entry.participant, [])
         own += [entry.session] * (entry.session not in own)
-        numbered.append(replace(entry, visit=own.index(entry.session) + 1))
+        numbered.append(replace(entry, visit=f"visit {own.index(entry.session) + 1}"))
     return numbered
+
+
+def with_cautions(comparison: Comparison) -> Comparison:
+    return replace(comparison, warnings=[*comparison.warnings, *_cautions(comparison)])
 
 
 def _cautions(comparison: Comparison) -> Iterator[str]:
@@ -273,8 +220,19 @@ def _cautions(comparison: Comparison) -> Iterator[str]:
         yield "Simulated and real sessions are mixed, so the tests say nothing about real people."
     if len({e.session for e in entries if e.participant == "unknown"}) > 1:
         yield "Sessions with no participant code count as one person. Import with --participant."
-    scored = [(e.decoder, e.score.accuracy) for e in entries if e.score and e.score.accuracy]
-    if len(tasks := {f"{name} on {len(own.classes)} classes" for name, own in scored}) > 1:
-        yield f"The accuracies are not of one task: {listed(sorted(tasks))}."
+    copies: dict[tuple[float, ...], dict[str, None]] = {}
+    tasks: dict[str, set[str]] = {}
+    for entry in entries:
+        copies.setdefault(entry.areas_uv_s, {})[entry.session] = None
+        for each in entry.scores:
+            if accuracy := each.score and each.score.accuracy:
+                # A study keeps its decoders apart.
+                among = each.decoder if comparison.measures.whole else ""
+                task = f"{each.decoder} on {len(accuracy.classes)} classes"
+                tasks.setdefault(among, set()).add(task)
+    for names in (names for areas, names in copies.items() if areas and len(names) > 1):
+        yield f"{listed(names)} hold the same EEG, which so counts more than once."
+    for own in (own for own in tasks.values() if len(own) > 1):
+        yield f"The accuracies are not of one task: {listed(sorted(own))}."
     if 1 < len(comparison.participants) < 6 and len(comparison.table(AREA)) > 1:
         yield "With fewer than 6 participants no paired test of two groups can reach p < 0.05."

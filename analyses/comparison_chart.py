@@ -12,7 +12,8 @@ from ..signals.errors import counted, listed
 from . import drawing
 from .chart import Chart, seconds
 from .colours import Colours
-from .comparing import ACCURACY, AREA, Comparison, Entry
+from .comparing import ACCURACY, AREA, Comparison, value_of
+from .measuring import Entry
 from .mrcp import SPAN_S
 
 _LABELS = {AREA: "MRCP area (µV·s)", ACCURACY: "Balanced accuracy (%)"}
@@ -21,7 +22,7 @@ _MARKERS = "osD^vP<X>*"
 
 
 def entry_facts(entry: Entry) -> dict[str, Any]:
-    score = entry.score
+    scored, score = entry.scored(), entry.score()
     accuracy = score and score.accuracy
     return {
         "session": entry.session,
@@ -31,7 +32,7 @@ def entry_facts(entry: Entry) -> dict[str, Any]:
         "simulated": entry.simulated,
         "movements": len(entry.areas_uv_s),
         "mrcp_area_uv_s": entry.area_uv_s,
-        "decoder": score and entry.decoder,
+        "decoder": score and scored and scored.decoder,
         "verdict": score and score.verdict.value,
         "balanced_accuracy": accuracy and accuracy.balanced,
         "chance_level": accuracy and accuracy.chance_level,
@@ -62,7 +63,7 @@ def finding_cells(comparison: Comparison) -> list[tuple[str, ...]]:
 
 def comparison_chart(comparison: Comparison) -> Chart:
     entries, people = comparison.entries, comparison.participants
-    scored = any(math.isfinite(entry.accuracy) for entry in entries)
+    scored = any(math.isfinite(value_of(entry, ACCURACY)) for entry in entries)
     paired = len(people) > 1 and len(comparison.table(AREA)) > 1
     facts: dict[str, Any] = {
         "sessions": list(map(entry_facts, entries)),
@@ -98,8 +99,8 @@ def comparison_chart(comparison: Comparison) -> Chart:
     ]
     records += [{"row": "regression"} | kind | own for own in facts["correlations"]]
     headings = list(dict.fromkeys(key for record in records for key in record))
-    channels = listed(comparison.cohort.channels or ["all channels"])
-    decoders = listed(dict.fromkeys(e.decoder for e in entries if e.decoder and e.score))
+    channels = listed(comparison.measures.channels or ["all channels"])
+    decoders = listed(dict.fromkeys(s.decoder for e in entries for s in e.scores if s.score))
     sessions = counted(len({entry.session for entry in entries}), "session")
     return Chart(
         "Sessions compared",
@@ -135,7 +136,7 @@ def _by_entry(axes: Axes, comparison: Comparison, measure: str, colours: Colours
         names.append(entry.session + f", {entry.condition}" * (len(comparison.conditions) > 1))
         if measure == AREA:
             drawing.dots(axes, place, entry.areas_uv_s, colours.eeg, colours, 0.6, marker)
-        elif accuracy := entry.score and entry.score.accuracy:
+        elif accuracy := (score := entry.score()) and score.accuracy:
             low, high = accuracy.interval
             axes.vlines(place, 100 * low, 100 * high, colours.eeg)
             axes.plot(place, 100 * accuracy.balanced, marker, color=colours.eeg)
@@ -149,7 +150,7 @@ def _by_entry(axes: Axes, comparison: Comparison, measure: str, colours: Colours
 def _against_area(axes: Axes, comparison: Comparison, colours: Colours) -> None:
     for entry in comparison.entries:
         marker = _marker(comparison, entry.participant)
-        axes.plot(entry.area_uv_s, 100 * entry.accuracy, marker, color=colours.eeg)
+        axes.plot(entry.area_uv_s, 100 * value_of(entry, ACCURACY), marker, color=colours.eeg)
     axes.set(xlabel=_LABELS[AREA], ylabel=_LABELS[ACCURACY], title="Accuracy against area")
     for line in comparison.correlations()[:1]:
         ends = np.array(axes.get_xlim())

@@ -32,6 +32,7 @@ COMMANDS = {
     "report": "write a session's verdict, figures and methods",
     "export": "write a session for other programs",
     "compare": "compare days, conditions or participants",
+    "study": "calibrate every session in a folder, and give the group's results",
     "doctor": "check LSL, the display, sound, PsychoPy and the disk",
 }
 

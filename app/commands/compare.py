@@ -1,8 +1,6 @@
 """`compare`."""
 
-import math
 from argparse import Namespace
-from collections.abc import Sequence
 from pathlib import Path
 
 from ...analyses import comparing
@@ -16,7 +14,7 @@ from .arguments import (
     SESSION,
     Add,
 )
-from .output import Result, Steps
+from .output import Result, Steps, aligned
 
 
 def declare(add: Add) -> None:
@@ -53,21 +51,17 @@ def run(arguments: Namespace) -> Result:
     sessions = [
         [
             *(e.session, e.participant, e.condition, str(len(e.areas_uv_s)), f"{e.area_uv_s:.1f}"),
-            percent(e.accuracy) if math.isfinite(e.accuracy) else "–",
-            f"{plain_words.VERDICTS[e.score.verdict]} ({e.decoder})" if e.score else "–",
+            percent(score.accuracy.balanced) if score and score.accuracy else "–",
+            f"{plain_words.VERDICTS[score.verdict]} ({e.scores[0].decoder})" if score else "–",
         ]
         for e in comparison.entries
+        for score in [e.score()]
     ]
     headings = ["Session", "Participant", "Condition", "Movements", "Area (µV·s)", "Accuracy"]
-    lines = [*_aligned([[*headings, "Verdict"], *sessions]), ""]
+    lines = [*aligned([[*headings, "Verdict"], *sessions]), ""]
     tests = finding_cells(comparison)
-    lines += _aligned([TEST_HEADINGS, *tests]) if tests else ["There is too little to test."]
+    lines += aligned([TEST_HEADINGS, *tests]) if tests else ["There is too little to test."]
     lines += [plain_words.SIMULATED] * chart.simulated + [f'Saved "{path}".' for path in outs]
-    failed = [{"session": str(path), "error": why} for path, why in comparison.failed.items()]
+    failed = [{"session": str(m.folder), "error": why} for m, why in comparison.failed.items()]
     facts = chart.facts | {"failed": failed, "simulated": chart.simulated}
     return Result(facts, lines, comparison.warnings)
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -45,3 +45,9 @@ class Steps:
         if text != self._last:
             say(f"{text}...")
             self._last = text
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table as lines."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

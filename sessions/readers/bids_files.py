@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -111,11 +111,13 @@ def plain_rows(table: Path, needed: str) -> Iterator[tuple[int, Row]]:
             yield number, {name: cell for name, cell in named if cell not in ("", "n/a")}
 
 
-def rows(table: Path, needed: str) -> Iterator[tuple[int, Row]]:
-    """Each row's line number, and its cells by column, without the empty ones."""
+def rows(
+    table: Path, needed: str, kind: str = "BIDS table", absent: Callable[[str], bool] = is_missing
+) -> Iterator[tuple[int, Row]]:
+    """Each row's line number, and its cells by column, without the `absent` ones."""
     # A spreadsheet's "µV" is safe to guess, since names are checked against the data file.
     legacy = "cp1252" if needed == "name" else None
-    lines = read_text(table, "BIDS table", legacy).splitlines(keepends=True)
+    lines = read_text(table, kind, legacy).splitlines(keepends=True)
     heading = re.compile(rf'(?i)(?:^|[\t;,])[ "]*{needed}[ "]*(?:[\t;,]|$)')
     first = next((n for n, line in enumerate(lines) if heading.search(line)), None)
     if first is None:
@@ -130,7 +132,7 @@ def rows(table: Path, needed: str) -> Iterator[tuple[int, Row]]:
                 raise csv.Error("it has more cells than the header line")
             if cells and not is_comment(cells[0]):
                 named = zip(names, cells, strict=False)
-                yield line, {name: cell for name, cell in named if not is_missing(cell)}
+                yield line, {name: cell for name, cell in named if not absent(cell)}
     except csv.Error as error:
         line = first + reader.line_num
         raise InputError(f'Line {line} of "{table}" cannot be read: {error}.') from error

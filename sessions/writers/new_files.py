@@ -116,6 +116,15 @@ def csv_bytes(headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
+def tsv_bytes(headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+    """As BIDS has its tables: plain UTF-8, and "n/a" for what is missing."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    for row in (headings, *rows):
+        writer.writerow(" ".join(_cell(value).split()) or "n/a" for value in row)
+    return text.getvalue().encode(errors="replace")
+
+
 def _cell(value: Cell) -> str:
     if isinstance(value, str):
         return f"'{value}" if re.match(r"[\t\r]|\s*[=+\-@]", value) else value

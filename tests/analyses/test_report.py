@@ -13,9 +13,9 @@ from programs import facts
 from pypdf import PdfReader
 from scipy import stats
 
-from premotor.analyses.choice import Cohort
-from premotor.analyses.comparing import Comparison, Entry
+from premotor.analyses.comparing import Comparison
 from premotor.analyses.comparison_chart import comparison_chart
+from premotor.analyses.measuring import Entry, Measures
 from premotor.analyses.report import content
 from premotor.models.calibration import calibrate
 from premotor.models.options import Options
@@ -154,11 +154,11 @@ def test_conditions_are_paired_by_participant_whatever_their_order():
     areas = {"cued": rng.normal(0, 9, 7)}
     areas["self-paced"] = areas["cued"] - rng.uniform(1, 2, 7)
     entries = [
-        Entry(f"{who}{name}", f"P{who}", "2026", name, False, (own - 1, own + 1), own, None, None)
+        Entry(f"{who}{name}", f"P{who}", "2026", name, False, (own - 1, own + 1), own)
         for name, values in areas.items()
         for who, own in enumerate(values.tolist())
     ]
-    chart = comparison_chart(Comparison(Cohort(()), list(rng.permutation(entries)), {}, []))
+    chart = comparison_chart(Comparison(Measures(), list(rng.permutation(entries)), {}, []))
     tests = {(test["test"], test["scope"]): test for test in chart.facts["tests"]}
     assert tests["Sign", "across participants"]["p_corrected"] == pytest.approx(2 / 2**7)
     expected = stats.wilcoxon(*areas.values()).pvalue

@@ -1,0 +1,1 @@
+"""A study: every session in a folder calibrated, and the results of the group."""
