@@ -60,7 +60,7 @@ class Trial:
             return (
                 f"Found {found}, and {LEAST_CONTRACTIONS} are needed. Try again with longer rests, "
                 "or move the electrodes. If the muscle shows nothing, use a switch, an inertial "
-                "sensor or cues."
+                "sensor or a timed protocol."
             )
         advice = "" if self.is_clear else " That is a thin margin: weaker ones will be missed."
         return (

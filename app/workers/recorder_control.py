@@ -35,6 +35,7 @@ class RecorderControl(Worker):
         self.saved: dict[int, RunSummary] = {}
         """By run number. A stream that comes back with another description starts a new run."""
         self._silent: set[str] = set()
+        self._decoding = decoder is not None
 
     @property
     def summary(self) -> RunSummary | None:
@@ -45,14 +46,17 @@ class RecorderControl(Worker):
         alarms = []
         match message:
             case Started(folder, number):
-                if folder != self.folder:
-                    alarms.append(f'The rest of the run is in the new session "{folder}".')
-                elif self.number:
-                    alarms.append(
-                        f"The recording goes on as run {number}, under the new description. "
-                        f"Run {self.number} keeps what came before."
-                    )
+                moved, earlier_run = folder != self.folder, self.number
                 self.folder, self.number = folder, number
+                if moved:
+                    alarms.append(f'The rest of the run is in the new session "{folder}".')
+                elif earlier_run:
+                    text = (
+                        f"The recording goes on as run {number}, under the new description. "
+                        f"Run {earlier_run} keeps what came before."
+                    )
+                    # After the decoder's alarm, a third would push the cause out of sight.
+                    return [Notice(text, alarm=not self._decoding)]
             case RecorderStatus():
                 before, self.status = self.status or RecorderStatus(0.0, 0, ()), message
                 earlier = before.streams or [StreamCount("", 0, False)] * len(message.streams)

@@ -26,6 +26,7 @@ class Contractions(QWidget):
         super().__init__()
         self._workspace = workspace
         self._since: float | None = None
+        self._ended = self._counted = 0
         self.trial: Trial | None = None
         self.start = button("Start", self._toggle)
         self.start.setMinimumWidth(120)
@@ -70,25 +71,31 @@ class Contractions(QWidget):
         feed = self._workspace.monitor.feed
         if self._since is None:
             self._show(None)
-            self._since = feed.now
+            self._since, self._ended, self._counted = feed.now, 0, 0
             self._count_down()
         else:
-            emg = feed.emg_since(self._since, _LEAST_S)
-            trial = judge_trial(emg, self._workspace.onsets.movement_s) if emg else None
-            self._show(trial)
+            self._show(trial := self._judged(self._since))
             if trial is None:
                 self._say(f"Less than {_LEAST_S:g} s of EMG came in. Start again.", "warning")
             elif trial.settings:
                 self._workspace.set_onsets(trial.settings)
         self._refresh()
 
+    def _judged(self, since: float) -> Trial | None:
+        emg = self._workspace.monitor.feed.emg_since(since, _LEAST_S)
+        return judge_trial(emg, self._workspace.onsets.movement_s) if emg else None
+
     def _count_down(self) -> None:
         if self._since is not None:
             feed = self._workspace.monitor.feed
             left_s = min(LONGEST_S, self._since + LONGEST_S - feed.now)
             self.start.setText(f"Finish ({math.ceil(left_s)} s)")
-            seen = sum(m.onset >= self._since for m in feed.muscles.movements())
-            self._say(f"Listening. Contractions so far: {seen}.", "")
+            ended = sum((m.offset or -math.inf) >= self._since for m in feed.muscles.movements())
+            if ended != self._ended:
+                # As Finish would: with no threshold yet, the live detector counts twitches too.
+                trial = self._judged(self._since)
+                self._ended, self._counted = ended, len(trial.movements) if trial else ended
+            self._say(f"Listening. Contractions so far: {self._counted}.", "")
             if left_s <= 0:
                 self._toggle()
 

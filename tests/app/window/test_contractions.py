@@ -26,7 +26,7 @@ def test_the_threshold_is_set_stored_with_the_run_and_not_passed_to_the_next_pat
         user.click(tab.start)
         assert "Less than 3 s" in tab.verdict.text()
         user.click(tab.start)
-        user.wait(lambda: "so far: 4" in tab.verdict.text())
+        user.wait(lambda: int(tab.verdict.text().split()[-1].rstrip(".")) >= 4)
         user.click(tab.start)
         chosen = workspace.onsets
         assert 3 < chosen.threshold == tab.controls.threshold.value() < 6
