@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..models.judging.scoring import Score
 from ..models.stored.decoder import load_decoder
+from ..paradigms.names import protocol_title
 from ..sessions.session import Session
 from ..signals.errors import InputError
 from .browsing.run_facts import LiveResult, run_facts
@@ -42,7 +43,7 @@ def visit_result(session: Session, score: Score | None) -> VisitResult:
     live = {n: run_facts(session, n).live for n, run in runs.items() if run.decoder}
     return VisitResult(
         session.manifest.created[:10],
-        ", ".join(tasks) or "no protocol",
+        "; ".join(map(protocol_title, tasks)) or "no protocol",
         score,
         {number: result for number, result in live.items() if result},
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...models.judging.plain_words import VERDICTS, headline
+from ...paradigms.names import protocol_title
 from ...signals.channels import Role
 from ...signals.errors import listed
 from ...signals.quality import Quality
@@ -56,7 +57,7 @@ def _visit(visit: VisitResult) -> list[str]:
 def _movements(material: Material) -> Iterator[Block]:
     rows = [
         [
-            *(str(run.number), run.condition, clock(run.seconds)),
+            *(str(run.number), protocol_title(run.condition), clock(run.seconds)),
             *(str(len(run.moves)), "cues" if run.cued else run.source or "nothing"),
             str(len(run.corrections.edits)),
             ", ".join(f"{n} {why}" for why, n in run.not_analysed.most_common()) or "none",

@@ -8,6 +8,7 @@ from ...models.calibration import calibrate
 from ...models.chain.setup import Settings, spelled
 from ...models.evaluation import evaluate
 from ...models.judging.scoring import Score
+from ...models.methods.titles import decoder_title
 from ...models.options import Options
 from ...models.stored.decoder import Decoder, load_decoder
 from ...sessions.session import Session
@@ -59,7 +60,7 @@ def _stored(selection: Selection, decoder: Decoder, path: Path) -> Judged:
     session = selection.material.session
     outdated = out_of_date(decoder, path, session)
     method = _method(decoder.method, decoder.settings, f" on {listed(decoder.channels, 32)}")
-    made = f"{decoder.method}, calibrated on {trained.created[:10]}"
+    made = f'"{decoder_title(decoder.method)}", calibrated on {trained.created[:10]}'
     seen = {run.fingerprint: run.onsets for run in trained.runs}
     own = [
         (run, seen[key]) for run in runs if (key := run.fingerprint(decoder.channels[0])) in seen
@@ -106,8 +107,9 @@ def _quick(selection: Selection) -> Judged:
     selection.progress(0.0, "Training and testing a decoder")
     decoder = calibrate(chosen_runs(selection), Options(), "", "").decoder
     origin = (
-        f"No decoder is saved in this session, so {decoder.method} was trained for this report, as "
-        "calibration would. Each movement was tested by a decoder that was trained without it."
+        f'No decoder is saved in this session, so "{decoder_title(decoder.method)}" was trained '
+        "for this report, as calibration would. Each movement was tested by a decoder that was "
+        "trained without it."
     )
     method = _method(decoder.method, decoder.settings, f" on {listed(decoder.channels, 32)}")
     return Judged(decoder.method, decoder.score, origin, method)

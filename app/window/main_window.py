@@ -25,6 +25,7 @@ from ...widgets.live_panel import LivePanel
 from ...widgets.notices import Message, Notices, Tone
 from ...widgets.theme import apply_theme
 from ..workers.notice import Notice
+from .bad_channels import BadChannels
 from .calibrate.page import CalibratePage
 from .comment_box import CommentBox
 from .decode.page import DecodePage
@@ -67,6 +68,7 @@ class MainWindow(QMainWindow):
         self._alarm_ticks = 0
         self.live = LivePanel()
         self.live.restore(recall().traces)
+        self.live.bad_toggled.connect(BadChannels(workspace).toggle)
         self._protocol = ProtocolCard(workspace)
         self.setup, self.record = SetupPage(workspace), RecordPage(workspace, self._protocol)
         self.calibrate = CalibratePage(workspace)
@@ -277,9 +279,10 @@ class MainWindow(QMainWindow):
 
     def _show_decoder(self) -> None:
         if self.page is self.decode and (decoder := self.decode.decoder):
-            self.live.traces.show_decoder(decoder.classes, self.decode.rule.current().threshold)
+            threshold = self.decode.rule.current().threshold
+            self.live.show_decoder(decoder.classes, threshold, decoder.channels)
         else:
-            self.live.traces.show_decoder((), None)
+            self.live.show_decoder((), None, ())
 
     def _apply_theme(self) -> None:
         application = QApplication.instance()

@@ -8,6 +8,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
+from ...paradigms.names import protocol_title
 from ...sessions.session import Run, Session
 from ...signals.errors import counted
 from ...signals.quantities import clock
@@ -107,8 +108,9 @@ def _plain_tip(text: str) -> str:
 
 
 def _what(run: Run) -> str:
-    decoding = "feedback" if run.protocol else "live decoding"
-    parts = run.protocol and run.protocol.name, run.decoder and decoding, run.imported_from
+    protocol = run.protocol
+    decoding = "feedback" if protocol and not protocol.decoder_hidden else "live decoding"
+    parts = protocol and protocol_title(protocol.name), run.decoder and decoding, run.imported_from
     return (", ".join(filter(None, parts)) or "no protocol") + " (set aside)" * run.set_aside
 
 

@@ -10,6 +10,7 @@ from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 
 from ...sessions.documents import unused_path
 from ...sessions.session import Session, check_participant_code
+from ...signals.channels import Role
 from ...signals.errors import InputError, listed
 from ...signals.onset_settings import AUTOMATIC, OnsetSettings
 from ...signals.quantities import clock, size
@@ -140,7 +141,8 @@ class Workspace(QObject):
         if self.streams.board:
             self.streams.board.measure(False)
         self.moved_on.emit()
-        self.run = LiveRun(replace(plan, onsets=self.onsets))
+        bad_muscles = tuple(name for role, name in self.monitor.bad if role == Role.EMG)
+        self.run = LiveRun(replace(plan, onsets=self.onsets, bad_muscles=bad_muscles))
         self.update()
 
     def stop(self) -> None:

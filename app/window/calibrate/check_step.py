@@ -3,6 +3,7 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QWidget
 
+from ....paradigms.marker_words import class_in_words
 from ....signals.errors import counted
 from ....signals.onsets import Movement
 from ....signals.quality import Quality
@@ -79,7 +80,10 @@ class CheckStep(QWidget):
         self.movements.fill([])
         self.movements.fill(
             [
-                [str(run.number), f"{m.onset:.2f}", f"{m.end - m.onset:.2f}", m.label, doubt]
+                [
+                    *(str(run.number), f"{m.onset:.2f}", f"{m.end - m.onset:.2f}"),
+                    *(class_in_words(m.label), doubt),
+                ]
                 for (run, m), doubt in zip(self._lines, self._doubts, strict=True)
             ],
             [True] * len(self._lines),

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from ....models.judging.plain_words import VERDICTS
 from ....models.judging.scoring import Verdict
+from ....models.methods.titles import file_title
+from ....paradigms.names import protocol_title
 from ....signals.errors import counted, listed
 from ....signals.quantities import clock
 from ....visits.browsing.catalogue import DecoderSummary, RunSummary, Summary
@@ -28,7 +30,8 @@ _LONGEST_NAME = 22
 
 def session_line(summary: Summary) -> list[str]:
     runs, who = summary.runs, summary.participant or "–"
-    protocols = "Simulated " * summary.simulated + ", ".join(dict.fromkeys(summary.protocols))
+    titles = dict.fromkeys(map(protocol_title, summary.protocols))
+    protocols = "Simulated: " * summary.simulated + "; ".join(titles)
     known = [
         who,
         _shortened(Path(summary.folder).name),
@@ -48,13 +51,15 @@ def session_line(summary: Summary) -> list[str]:
 
 def matches(summary: Summary, search: str) -> bool:
     """Each word of `search` is somewhere in the session's line or its folder's name."""
-    text = " ".join([*session_line(summary), Path(summary.folder).name]).casefold()
+    text = " ".join(
+        [*session_line(summary), *summary.protocols, Path(summary.folder).name]
+    ).casefold()
     return all(word in text for word in search.casefold().split())
 
 
 def run_lines(summary: Summary) -> list[list[str]]:
     lines = []
-    for number, protocol in enumerate(summary.protocols, 1):
+    for number, protocol in enumerate(map(protocol_title, summary.protocols), 1):
         run, cells = summary.runs[number - 1] if summary.runs else None, [_WAITING] * 4
         if run and run.problem:
             cells = ["–", "–", "–", f"✕ {run.problem}"]
@@ -69,7 +74,7 @@ def run_lines(summary: Summary) -> list[list[str]]:
 
 
 def decoder_lines(summary: Summary) -> list[list[str]]:
-    return [[decoder.name, _verdict(decoder), decoder.text] for decoder in summary.decoders]
+    return [[file_title(d.name), _verdict(d), d.text] for d in summary.decoders]
 
 
 def _shortened(name: str) -> str:

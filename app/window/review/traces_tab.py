@@ -58,7 +58,7 @@ class TracesTab(QWidget):
         for caption in _FIXED_VIEWS:
             self.filters.band.addItem(caption)
         self.filters.changed.connect(self._chose_filters)
-        self.decoder = DecoderChoice(workspace, "The decoder whose output is shown", "No decoder")
+        self.decoder = DecoderChoice(workspace, "The decoder whose output is shown", "As recorded")
         self.decoder.chosen.connect(self._chose)
         self.all_lanes = QCheckBox("All channels")
         self.all_lanes.setFocusPolicy(Qt.FocusPolicy.TabFocus)

@@ -7,9 +7,11 @@ import pytest
 from amplifier import Amplifier
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QMessageBox
+from user import LEFT
 
 from premotor.app.window.launch import report_faults_in
 from premotor.paradigms.pictures import Text
+from premotor.sessions.corrections import load_corrections
 from premotor.sessions.session import Session
 from premotor.signals.channels import Role
 
@@ -159,3 +161,26 @@ def test_an_unexpected_error_is_logged_and_shown_once_and_the_run_goes_on(
     assert len(recording.with_role(Role.EEG)[0].times) > 500
     assert (tmp_path / "errors.log").read_text().count("ZeroDivisionError") == 1
     (tmp_path / "errors.log").unlink()
+
+
+def test_a_channel_marked_in_the_traces_is_bad_in_this_run_and_not_for_the_next_participant(
+    user, amplifier
+):
+    live, record = user.window.live, user.window.record
+    user.go_to("Record")
+    user.pick(record.protocol.choice, "No protocol: only record")
+    user.start(record.start)
+    user.wait(lambda: live.traces.names)
+    user.qtbot.mouseClick(
+        live.traces.viewport(), LEFT, pos=live.traces.place_of(live.traces.names[1][1])
+    )
+    live.menu.actions()[0].trigger()
+    live.menu.close()
+    user.click(record.start)
+    assert user.saved_run().streams
+    first = user.workspace.session
+    assert load_corrections(first, 1).bad(Role.EEG) == ("Cz",)
+    user.workspace.new_session("P02")
+    user.wait(lambda: not live.moment.bad)
+    user.workspace.open_session(first.folder)
+    user.wait(lambda: live.moment.bad == {(Role.EEG, "Cz")})

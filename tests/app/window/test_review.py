@@ -256,7 +256,7 @@ def test_asr_a_decoder_and_its_date(reviewer):
     assert tab.browser.bands[0].before is not None
     tab.use_decoder(slow)
     user.sees("This decoder needs EEG at 100 Hz")
-    assert tab.decoder.currentText() == "No decoder"
+    assert tab.decoder.currentText() == "As recorded"
     user.pick(tab.decoder, "fitting")
     assert tab.browser.bands[-1].threshold == decoder.rule.threshold
     assert "of 5 movements" in tab.remark.text()
