@@ -6,6 +6,7 @@ from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtWidgets import QProgressBar, QWidget
 
 from ...widgets.controls import button, column, label, row
+from ..workers.precedence import give_way, live_runs
 from ..workers.process import Failed, Worker
 from ..workers.task import Advanced, Finished, run_task
 
@@ -14,7 +15,7 @@ _STEPS = 1000
 
 
 class Job(QWidget):
-    """Visible only while it works."""
+    """Visible only while it works. Once a run is live, it gives way to that."""
 
     finished = pyqtSignal(object, arguments=["result"])
     failed = pyqtSignal(str, arguments=["message"])
@@ -29,6 +30,7 @@ class Job(QWidget):
         self.setLayout(row((column(self.text, self.bar, spacing=2), 1), self.cancel_button))
         self.worker: Worker | None = None
         self._leaving: list[Worker] = []
+        self._lowered: Worker | None = None
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._poll)
         self.hide()
@@ -69,6 +71,9 @@ class Job(QWidget):
 
     def _poll(self) -> None:
         worker = self.worker
+        if worker and live_runs and worker is not self._lowered:
+            self._lowered = worker
+            give_way(worker.pid)
         for message in worker.poll() if worker else []:
             if isinstance(message, Advanced):
                 self.text.setText(f"{message.text}…")

@@ -22,6 +22,7 @@ from .awake import StayAwake
 from .decoder import decode
 from .decoder_control import DecoderControl
 from .notice import Notice
+from .precedence import live_runs
 from .process import Failed, Go, Ready, Worker
 from .recorder import Begin, MoveTo
 from .recorder_control import RecorderControl
@@ -107,6 +108,7 @@ class LiveRun:
             )
         self._unready = sum(worker is not None for worker in (self.screen, self.decoder))
         self._awake = StayAwake()
+        live_runs.add(self)
 
     @property
     def folder(self) -> Path | None:
@@ -172,6 +174,7 @@ class LiveRun:
             self._notes.close()
             self._notes = None
         self._awake.close()
+        live_runs.discard(self)
         self.stage = Stage.OVER
 
     def _workers(self) -> list[Worker]:
