@@ -63,6 +63,7 @@ class Result:
     false_per_minute: float
     false_per_minute_of_rest: float | None
     late: int
+    unjudged: int
     caught_before_onset: float | None
     which_accuracy: float | None
     which_p_value: float | None

@@ -16,7 +16,7 @@ class History:
 
     @property
     def values(self) -> Signal:
-        """What is returned stays as it is, whatever is pushed later."""
+        """This and `times` hold only until the next push."""
         return self._values[:, : self._length]
 
     @property
@@ -32,9 +32,12 @@ class History:
         self._length = end
 
     def _make_room(self, samples: int) -> None:
-        kept = min(self._length, self._capacity)
-        size = kept + samples + self._capacity // 2
-        values, times = np.empty((len(self._values), size)), np.empty(size)
-        values[:, :kept] = self._values[:, self._length - kept : self._length]
-        times[:kept] = self._times[self._length - kept : self._length]
-        self._values, self._times, self._length = values, times, kept
+        """In place if it can be: fresh memory for 64 fast channels would hold up several frames."""
+        kept, values, times = min(self._length, self._capacity), self._values, self._times
+        if kept + samples > len(times) - self._capacity // 4:
+            size = max(kept + samples, self._capacity) + self._capacity // 2
+            self._values, self._times = np.empty((len(values), size)), np.empty(size)
+        # Row by row, since numpy would copy overlapping matrices twice.
+        for new, old in zip((*self._values, self._times), (*values, times), strict=True):
+            new[:kept] = old[self._length - kept : self._length]
+        self._length = kept

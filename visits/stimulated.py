@@ -52,13 +52,8 @@ def blanks_of(recording: Recording, settings: OnsetSettings) -> list[Blank]:
 def blanks_notes(recording: Recording, blanks: Sequence[Blank], by_body: bool) -> list[str]:
     """`by_body`: the movements are measured, and not given by markers."""
     if blanks:
-        text = f"The signals after {counted(len(blanks), 'pulse')} of the outputs are left out."
-        return [
-            f"{text} A trigger near a pulse is scored only if a movement began before the pulse, "
-            "so false alarms and early hits are undercounted."
-            if by_body
-            else text
-        ]
+        text = f"The signals after {counted(len(blanks), 'pulse')} are left out"
+        return [text + ", so false alarms and early hits are undercounted" * by_body + "."]
     logged = any(blank_length_s(e.label) == 0 for e in _events(recording))
     if not logged and (pulses := _events(recording, OUTPUT)):
         return [

@@ -9,11 +9,13 @@ from ..sessions.header import Origin
 from ..sessions.indexed.tracks import Track
 from ..signals.arrays import Floats
 from ..signals.channels import VOLTAGE_ROLES, Role
+from ..signals.stimuli import Blank, within
 from .lanes import round_up
 
 _LEAST_LANE_PX = 15.0
 _PINNED_MUSCLES = 8
 _PROBABILITIES_PX = 100.0
+_AROUND_S = 0.5
 _SAMPLE_S = 8.0
 
 
@@ -89,18 +91,21 @@ def lay_out(
     return blocks, lanes - page
 
 
-def usual_spans(track: Track, span_s: tuple[float, float]) -> Floats:
+def usual_spans(track: Track, span_s: tuple[float, float], blanks: Sequence[Blank]) -> Floats:
     """For each channel, the round value that a lane's height stands for at first."""
     lanes = range(len(track.channels))
     # EEG is much the same all through a run, while muscles and sensors rest at its start.
     steady = track.role in (Role.EEG, Role.EOG) or not track.ready
     start_s = float(track.samples.times(0, 1)[0]) if steady else span_s[0]
     stop_s = start_s + _SAMPLE_S if steady else max(span_s[1], start_s + _SAMPLE_S)
-    excerpt = track.excerpt(lanes, start_s, stop_s, 8 if steady else 100)
+    excerpt = track.excerpt(lanes, start_s, stop_s, 8 if steady else 4000 if blanks else 100)
     spans = np.zeros(len(lanes))
+    # A stimulator's artifact would flatten all else.
+    near = [Blank(blank.start - _AROUND_S, blank.stop + _AROUND_S) for blank in blanks]
+    clear = True if steady or not excerpt else ~within(excerpt.times, near)
     for lane in lanes if excerpt else ():
         assert excerpt
-        values = excerpt.values[lane][np.isfinite(excerpt.values[lane])]
+        values = excerpt.values[lane][np.isfinite(excerpt.values[lane]) & clear]
         if len(values) > 1:
             swings = np.abs(np.diff(values))
             spans[lane] = np.median(swings) if steady else np.ptp(np.quantile(values, [0.03, 0.97]))

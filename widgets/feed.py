@@ -1,8 +1,12 @@
 """The last half minute of the live streams, ready to draw. It knows no Qt."""
 
-from collections import deque
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from bisect import bisect_left
+from collections import defaultdict, deque
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
+from operator import itemgetter
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,6 +22,7 @@ from ..signals.history import History
 from ..signals.muscles import Muscles, RestingLevels
 from ..signals.onset_settings import AUTOMATIC, OnsetSettings
 from ..signals.onsets import MIN_RATE_HZ, Activity, Movement
+from ..signals.stimuli import Blank, parted
 from ..signals.trial_contractions import Emg
 
 LONGEST_S = 30.0
@@ -26,9 +31,11 @@ _SHOWN_ROLES = (Role.EEG, Role.EOG, Role.FORCE, Role.EMG)
 _MOST_DECISIONS_HZ = 100
 _ACTIVITY_FRAMES = round(1.5 * _KEPT_S / FRAME_S)
 _SET_BACK_S = 1.0
+_DETECTING_EVERY_S = 0.08
 _SAME_TRIGGER_S = 0.05
 _UNCAPTIONED = ("trial/", "practice/", "frames-dropped/", "run/", "block/")
 
+T = TypeVar("T")
 Named = tuple[Role, str]
 """A channel, by its role and its name."""
 
@@ -52,7 +59,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Moment:
-    """All that there is to draw. Later samples do not change it, so freezing is keeping it."""
+    """All that there is to draw. Its samples hold only until more come, unless it is `kept`."""
 
     now: float
     groups: tuple[Group, ...]
@@ -69,6 +76,13 @@ class Moment:
     silent_s: tuple[float, ...]
     """For each group, how long nothing has come; 0 while samples arrive."""
     bad: frozenset[Named]
+    blanks: tuple[Blank, ...]
+
+    def kept(self) -> "Moment":
+        signals, activity, probabilities = deepcopy(
+            (self.signals, self.activity, self.probabilities)
+        )
+        return replace(self, signals=signals, activity=activity, probabilities=probabilities)
 
 
 class _Track:
@@ -108,6 +122,7 @@ class Feed:
         """How long each stream that has stopped has been silent."""
         self.bad: frozenset[Named] = frozenset()
         self._resting, self._onsets = resting, onsets
+        self._blanks: list[Blank] = []
         self._captioned: tuple[Event | None, list[Event]] = None, []
         self.cues: deque[Event] = deque(maxlen=200)
         self.start_decoding(2)
@@ -130,6 +145,7 @@ class Feed:
         feed = Feed(headers, resting, self._onsets)
         feed.cues, feed.probabilities, feed.triggers = self.cues, self.probabilities, self.triggers
         feed.now, feed.judged = self.now, self.judged
+        feed.blank(self._blanks)
         feed.set_bad(self.bad)
         feed.set_filters(self._filters)
         return feed
@@ -146,6 +162,10 @@ class Feed:
         self.set_filters(self._filters)
         if any(role == Role.EMG for role, _ in changed):
             self._watch_muscles()
+
+    def blank(self, blanks: Sequence[Blank]) -> None:
+        """After pulses of the outputs. They may repeat, and come later than their first samples."""
+        self.muscles.blank(blanks)
 
     def set_filters(self, filters: DisplayFilters) -> None:
         bad = names_with(Role.EEG, self.bad) if filters.reference == AVERAGE else ()
@@ -167,8 +187,8 @@ class Feed:
         for stream, track in self._tracks:
             if stream == key:
                 track.push(chunk, times)
-        if activity := self.muscles.push(key, chunk, times):
-            self._activity[key].push(_over_threshold(activity), activity.times)
+        if key in self._activity:
+            self._detect(key, chunk, times)
 
     def recent(self, seconds: float) -> list[tuple[Hashable, Group, Signal]]:
         """Each group's newest samples, unfiltered. A silent stream has none."""
@@ -198,6 +218,10 @@ class Feed:
         now = self.now + min(silent_s, default=0.0)
         start = now - _KEPT_S
         triggers = tuple(trigger for trigger in self.triggers if trigger.time >= start)
+        blanks = _lasting_until(start - _KEPT_S, self._blanks, lambda blank: blank.stop)
+        movements = _lasting_until(
+            start, self.muscles.movements(), lambda m: np.inf if m.offset is None else m.offset
+        )
         emg_end = max((self._newest[key] for key in self._activity), default=now)
         return Moment(
             now=now,
@@ -207,19 +231,30 @@ class Feed:
             cues=tuple(cue for cue in self._cues_in_words() if cue.time >= start),
             movements=tuple(
                 replace(m, offset=emg_end) if m.offset is None else m
-                for m in self.muscles.movements()
-                if m.offset is None or m.offset >= start
+                for m in parted(movements, blanks)[0]
             ),
             probabilities=_series(self.probabilities),
             triggers=triggers,
             outcomes=tuple(map(self._outcome, triggers)),
             silent_s=silent_s,
             bad=self.bad,
+            blanks=tuple(blank for blank in blanks if blank.stop >= start),
         )
 
+    def _detect(self, key: Hashable, chunk: Signal, times: Times) -> None:
+        """A few frames' samples at a time, since the detector costs by the call."""
+        unread = self._unread[key]
+        unread.append((chunk, times))
+        if times[-1] - unread[0][1][0] >= _DETECTING_EVERY_S:
+            chunk, times = (np.concatenate(parts, axis=-1) for parts in zip(*unread, strict=True))
+            unread.clear()
+            if activity := self.muscles.push(key, chunk, times):
+                self._activity[key].push(_over_threshold(activity), activity.times)
+
     def _outcome(self, trigger: Event) -> Outcome | None:
-        near = (each for time, each in self.judged if abs(time - trigger.time) < _SAME_TRIGGER_S)
-        return next(near, None)
+        place = bisect_left(self.judged, trigger.time - _SAME_TRIGGER_S, key=itemgetter(0))
+        time, outcome = self.judged[place] if place < len(self.judged) else (np.inf, None)
+        return outcome if time < trigger.time + _SAME_TRIGGER_S else None
 
     def _cues_in_words(self) -> list[Event]:
         if self.cues and self.cues[-1] is not self._captioned[0]:
@@ -232,7 +267,9 @@ class Feed:
 
     def _watch_muscles(self) -> None:
         self.muscles = Muscles(self._resting, self._onsets)
+        self.muscles.blanks = self._blanks
         self._activity: dict[Hashable, History] = {}
+        self._unread: dict[Hashable, list[tuple[Signal, Times]]] = defaultdict(list)
         for key, header in self._signals.items():
             channels = without_muscles(header.channels, names_with(Role.EMG, self.bad))
             if (rows := rows_with(Role.EMG, channels)) and header.rate_hz >= MIN_RATE_HZ:
@@ -242,6 +279,7 @@ class Feed:
     def _forget(self, key: Hashable) -> None:
         """The stream's clock was set back, so what it sent before no longer has a place."""
         self._newest[key] = -np.inf
+        self._unread[key].clear()
         self.now = max(0.0, *self._newest.values())
         for track in (track for stream, track in self._tracks if stream == key):
             track.raw = track.new_history()
@@ -252,6 +290,10 @@ class Feed:
 
 def names_with(role: Role, channels: Collection[Named]) -> tuple[str, ...]:
     return tuple(sorted(name for its_role, name in channels if its_role == role))
+
+
+def _lasting_until(time: float, ordered: Sequence[T], end: Callable[[T], float]) -> Sequence[T]:
+    return ordered[bisect_left(ordered, time, key=end) :]
 
 
 def _series(history: History) -> Series:

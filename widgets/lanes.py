@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..signals.channels import Role
+from ..signals.stimuli import Blank, within
 from .feed import Group, Series
 
 LEAST_LANE_PX = 18
@@ -94,10 +95,14 @@ def round_up(value: float) -> float:
     return next(step * power for step in (1, 2, 5, 10) if step * power >= value * (1 - 1e-9))
 
 
-def fitting_scale(series: Series, centred: bool) -> tuple[float, tuple[float, ...]]:
+def fitting_scale(
+    series: Series, blanks: Sequence[Blank], centred: bool
+) -> tuple[float, tuple[float, ...]]:
     """A round span that holds the series, and the value in the middle of each row's lane."""
-    values = series.values[:, :: max(1, len(series.times) // 4000)]
-    values = values[:, np.isfinite(values).all(axis=0)]
+    step = max(1, len(series.times) // 4000)
+    values = series.values[:, ::step]
+    # A stimulator's artifact would flatten all else.
+    values = values[:, np.isfinite(values).all(axis=0) & ~within(series.times[::step], blanks)]
     if not values.size:
         return 1.0, (0.0,) * len(series.values)
     low, high = np.quantile(values, [0.001, 0.999], axis=1)

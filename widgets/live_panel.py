@@ -15,7 +15,7 @@ from .controls import button, choice, column, holder, label, refill, row
 from .feed import LONGEST_S, Feed, Moment, Named
 from .filter_controls import FilterControls, captioned
 from .lanes import EVERY_LANE
-from .signs import CUE, ONSET, OUTCOMES, Key
+from .signs import BLANK, CUE, ONSET, OUTCOMES, Key
 from .spectrum import SpectrumDialog
 from .tick_list import TickDialog
 from .traces import Magnification, Traces
@@ -33,6 +33,7 @@ class LivePanel(QFrame):
         self.setObjectName("card")
         self.traces = Traces()
         self.moment: Moment | None = None
+        self._held = False
         self._feed = Feed({})
         self._decoded: Sequence[str] = ()
         self._own: frozenset[Named] = frozenset()
@@ -140,14 +141,17 @@ class LivePanel(QFrame):
 
     def refresh(self) -> None:
         """Draw a frame."""
-        if self.moment is None or not self.freeze.isChecked():
-            self.moment = self._feed.moment()
+        frozen = self.freeze.isChecked()
+        if self.moment is None or not (frozen and self._held):
+            self.moment = self._feed.moment().kept() if frozen else self._feed.moment()
+        self._held = frozen
         if not self.isVisible():
             return
-        states = ["Frozen"] * self.freeze.isChecked() + ["Simulated"] * self._simulated
+        states = ["Frozen"] * frozen + ["Simulated"] * self._simulated
         self._state.setText(" · ".join(states))
         signs = [ONSET] * bool(self.moment.activity) + [CUE] * bool(self.moment.groups)
         signs += [*OUTCOMES.values()] * bool(self.traces.curves and signs)
+        signs += [BLANK] * bool(self.moment.blanks)
         if tuple(signs) != self.key.signs:
             self.key.show_signs(signs)
         if not self.traces.isVisible():

@@ -1,4 +1,4 @@
-"""Painting onsets, cues, notes, gaps, triggers and bad stretches over the traces."""
+"""Painting onsets, cues, notes, gaps, triggers, blanks and bad stretches over the traces."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,12 +10,14 @@ from ..paradigms.marker_words import REASONS, class_in_words
 from ..visits.browsing.marks import Kind, Mark
 from .band_painting import TRUTH_PX, Canvas
 from .bands import Block
-from .signs import ONSET, SET_ASIDE, trigger_sign
+from .overlays import paint_blank
+from .signs import BLANK, ONSET, SET_ASIDE, trigger_sign
 from .theme import colours
 
 CAPTION_PX = 14
 """There are two rows of captions above the traces: cues and notes, then movements."""
 NOTE = "✎"
+_HATCHED = {Kind.STRETCH: "bad stretch", Kind.BLANK: "blanked"}
 _CROWDED_PX = 25
 """Marks that have less room than this each are only ticks."""
 
@@ -26,7 +28,8 @@ def colour_of(mark: Mark) -> str:
         return (ONSET if mark.used else SET_ASIDE).colour
     if mark.kind == Kind.TRIGGER:
         return trigger_sign(mark.remark).colour
-    return {Kind.NOTE: theme.warning, Kind.STRETCH: theme.bad}.get(mark.kind, theme.muted)
+    own = {Kind.NOTE: theme.warning, Kind.STRETCH: theme.bad, Kind.BLANK: BLANK.colour}
+    return own.get(mark.kind, theme.muted)
 
 
 def caption_of(mark: Mark) -> str:
@@ -47,6 +50,9 @@ def glyph_of(mark: Mark) -> str:
 def hatch(canvas: Canvas, mark: Mark) -> QRectF:
     left, area = canvas.x(mark.time), canvas.area
     box = QRectF(left, area.top(), max(canvas.x(mark.stop) - left, 2), area.height()) & area
+    if mark.kind == Kind.BLANK:
+        paint_blank(canvas.painter, box)
+        return box
     colour = QColor(colour_of(mark))
     colour.setAlpha(130)
     pattern = (
@@ -67,13 +73,13 @@ def paint_marks(
         kind: [m for m in marks.get(kind, ()) if m.stop >= canvas.start_s and m.time <= stop_s]
         for kind in Kind
     }
-    for mark in (*shown[Kind.GAP], *shown[Kind.STRETCH]):
+    for mark in (*shown[Kind.GAP], *shown[Kind.BLANK], *shown[Kind.STRETCH]):
         box = hatch(canvas, mark)
         if mark == chosen:
             canvas.pen(colour_of(mark), width=2)
             canvas.painter.drawRect(box)
         if box.width() > 75:
-            caption = f"gap in {mark.text}" if mark.kind == Kind.GAP else "bad stretch"
+            caption = _HATCHED.get(mark.kind, f"gap in {mark.text}")
             _tag(canvas, box.left() + 2, area.top() + 2, caption, colour_of(mark), box.width() - 4)
     decoders = [block for block in blocks if block.band.is_probabilities]
     if len(shown[Kind.MOVEMENT]) * _CROWDED_PX <= area.width():

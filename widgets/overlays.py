@@ -1,18 +1,20 @@
 """What is drawn over and beside the live traces: markers, thresholds and scale bars."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pyqtgraph as pg
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFont, QPainter, QPen
+from PyQt6.QtGui import QBrush, QColor, QFont, QPainter, QPen
 
 from ..signals.quantities import clock
 from .feed import Moment
-from .signs import ONSET, Sign, trigger_sign
+from .signs import BLANK, ONSET, Sign, trigger_sign
 from .theme import colours
 
 _ROW_PX = 14
+_CAPTION_PX = 220
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
@@ -23,7 +25,7 @@ def small_font(pixels: int = 11) -> QFont:
 
 
 class Markers(pg.GraphicsObject):
-    """Cues, onsets, triggers and silence. Not part of the pixmap, as onsets are dated back."""
+    """Cues, onsets, triggers, blanks and silence. Not in the pixmap, as onsets are dated back."""
 
     def __init__(self, captions: bool) -> None:
         super().__init__()
@@ -58,42 +60,45 @@ class Markers(pg.GraphicsObject):
         def at(time: float, height: float = 0.0) -> QPointF:
             return transform.map(QPointF(time - moment.now, height))
 
-        def line(time: float, colour: str, style: Qt.PenStyle, below: int = 0) -> int:
-            x = round(at(time).x())
-            painter.setPen(QPen(QColor(colour), 1, style))
-            painter.drawLine(QLineF(x, area.top() + below, x, area.bottom()))
-            return x
-
+        start = moment.now - self._window_s
+        for blank in moment.blanks:
+            if not (box := QRectF(at(blank.start), at(blank.stop, 1)) & area).isEmpty():
+                paint_blank(painter, box)
         shade = QColor(theme.onset)
         shade.setAlpha(28)
+        painter.setPen(QPen(QColor(theme.muted), 1, Qt.PenStyle.DashLine))
         if self._level is not None:
             y = round(at(0, self._level).y())
-            painter.setPen(QPen(QColor(theme.muted), 1, Qt.PenStyle.DashLine))
             painter.drawLine(QLineF(area.left(), y, area.right(), y))
         free = area.right() + 1000
         for cue in reversed(moment.cues if self._captions else ()):
-            x = line(cue.time, theme.muted, Qt.PenStyle.DashLine)
-            room = int(min(220, free - x - 8))
+            x = round(at(cue.time).x())
+            if x < area.left() - _CAPTION_PX:
+                break
+            painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+            room = int(min(_CAPTION_PX, free - x - 8))
             caption = painter.fontMetrics().elidedText(cue.label, Qt.TextElideMode.ElideRight, room)
             painter.drawText(QPointF(x + 4, area.top() + 11), caption)
             free = x if caption else free
 
-        signs: list[tuple[float, Sign, Qt.PenStyle]] = []
+        signs: dict[Sign, list[int]] = defaultdict(list)
         for movement in moment.movements:
             corners = at(movement.onset, self._shaded[0]), at(movement.end, self._shaded[1])
             painter.fillRect(QRectF(*corners), shade)
-            signs.append((movement.onset, ONSET, Qt.PenStyle.SolidLine))
+            signs[ONSET].append(round(corners[0].x()))
         for trigger, outcome in zip(moment.triggers, moment.outcomes, strict=True):
-            signs.append((trigger.time, trigger_sign(outcome), Qt.PenStyle.DashLine))
+            if trigger.time >= start:
+                signs[trigger_sign(outcome)].append(round(at(trigger.time).x()))
         painter.setFont(small_font(14))
-        for time, sign, style in signs:
+        for sign, places in signs.items():
             # A hit is often at its onset, so the two signs have a row each.
-            below = _ROW_PX * (1 if sign is ONSET else 2)
-            x = line(time, sign.colour, style, (below + _ROW_PX - 2) * self._captions)
-            if self._captions:
-                painter.drawText(
-                    QRectF(x - 10, area.top() + below - 2, 21, 17), _CENTRED, sign.glyph
-                )
+            top = area.top() + _ROW_PX * (1 if sign is ONSET else 2) - 2
+            below = top + _ROW_PX if self._captions else area.top()
+            style = Qt.PenStyle.SolidLine if sign is ONSET else Qt.PenStyle.DashLine
+            painter.setPen(QPen(QColor(sign.colour), 1, style))
+            painter.drawLines([QLineF(x, below, x, area.bottom()) for x in places])
+            for x in places if self._captions else ():
+                painter.drawText(QRectF(x - 10, top, 21, 17), _CENTRED, sign.glyph)
 
         for stream, (silent_s, top, bottom) in self.silences().items():
             box = QRectF(at(moment.now - self._window_s, top), at(moment.now, bottom))
@@ -112,6 +117,15 @@ class Markers(pg.GraphicsObject):
                     name = f'"{group.stream}"' + f" ({group.role.caption})" * again
                 found[name] = silent_s, found.get(name, (0, top))[1], bottom
         return found
+
+
+def paint_blank(painter: QPainter, box: QRectF) -> None:
+    """What lies under it is recorded but not read."""
+    veil, ink = QColor(colours().surface), QColor(BLANK.colour)
+    veil.setAlpha(150)
+    ink.setAlpha(130)
+    painter.fillRect(box, veil)
+    painter.fillRect(box, QBrush(ink, Qt.BrushStyle.FDiagPattern) if box.width() > 6 else ink)
 
 
 def _length(seconds: float) -> str:

@@ -27,6 +27,7 @@ class Sign:
 ONSET = Sign("▼", "t", "onset", "Onset")
 SET_ASIDE = Sign("▽", "t", "muted", "Set aside")
 CUE = Sign("┊", "|", "muted", "Cue")
+BLANK = Sign("▧", "s", "warning", "Blanked")
 TRIGGER = Sign("◆", "d", "text", "Trigger")
 """One that has not been compared with the movements, or not yet."""
 OUTCOMES = {

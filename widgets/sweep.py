@@ -36,14 +36,14 @@ def column_ranges(
     Column `n` covers the times from `n * column_s` to the next column. NaN where there is no line.
     """
     edges = np.arange(first, stop + 1) * column_s
-    after = np.searchsorted(series.times, edges)
+    after = series.times.searchsorted(edges)
     left, right = np.maximum(after - 1, 0), np.minimum(after, len(series.times) - 1)
     span = series.times[right] - series.times[left]
     weight = (edges - series.times[left]) / np.where((span > 0) & (span <= gap_s), span, np.nan)
     crossing = series.values[:, left] * (1 - weight) + series.values[:, right] * weight
     low = np.fmin(crossing[:, :-1], crossing[:, 1:])
     high = np.fmax(crossing[:, :-1], crossing[:, 1:])
-    if len(filled := np.flatnonzero(np.diff(after))):
+    if len(filled := (after[1:] > after[:-1]).nonzero()[0]):
         samples, starts = series.values[:, after[0] : after[-1]], after[filled] - after[0]
         low[:, filled] = np.fmin(low[:, filled], np.fmin.reduceat(samples, starts, axis=1))
         high[:, filled] = np.fmax(high[:, filled], np.fmax.reduceat(samples, starts, axis=1))
@@ -94,7 +94,7 @@ class Sweep(pg.GraphicsObject):
             first = max(self._drawn[index], right - width)
             stop = min(right, math.floor(one.times[-1] / column_s)) if len(one.times) else first
             if stop > first and band.rows:
-                start = max(0, int(np.searchsorted(one.times, first * column_s)) - 1)
+                start = max(0, int(one.times.searchsorted(first * column_s)) - 1)
                 rows = Series(one.values[list(band.rows), start:], one.times[start:])
                 low, high = column_ranges(rows, first, stop, column_s, band.gap_s)
                 self._paint_columns(painter, band, low, high, first - (right - width))
@@ -118,18 +118,16 @@ class Sweep(pg.GraphicsObject):
     ) -> None:
         height, columns = self.pixmap.height(), low.shape[1]
         highest, lowest = (min(height - 1, max(0, int(limit * height))) for limit in band.limits)
-        zero, known = np.array(band.zero)[:, None], np.isfinite(low) & np.isfinite(high)
-        top, bottom = (
-            np.clip((zero - values * band.per_unit)[known] * height, highest, lowest).astype(int)
-            - highest
-            for values in (high, low)
-        )
+        zero = np.array(band.zero)[:, None]
+        ends = (zero - np.array([high, low]) * band.per_unit) * height
+        known = np.isfinite(ends).all(axis=0)
+        top, bottom = np.minimum(np.maximum(ends[:, known], highest), lowest).astype(int) - highest
         # +1 where a stroke starts and -1 below its end: the running sum is positive on strokes.
-        rows, column = lowest - highest + 1, np.nonzero(known)[1]
-        steps = np.zeros((rows + 1, columns), np.int16)
-        np.add.at(steps, (top, column), 1)
-        np.subtract.at(steps, (bottom + 1, column), 1)
-        inked = np.cumsum(steps[:-1], axis=0, dtype=np.int16) > 0
+        rows = lowest - highest + 1
+        starts, size = np.nonzero(known)[1] * (rows + 1), columns * (rows + 1)
+        steps = np.bincount(starts + top, minlength=size)
+        steps -= np.bincount(starts + bottom + 1, minlength=size)
+        inked = steps.cumsum().reshape(columns, rows + 1)[:, :-1].T > 0
         pixels = (inked * np.uint32(QColor(band.colour).rgba())).tobytes()
         image = QImage(pixels, columns, rows, QImage.Format.Format_ARGB32_Premultiplied)
         painter.drawImage(x, highest, image)

@@ -12,6 +12,7 @@ from ..signals.arrays import Floats
 from ..signals.channels import Channel, Role
 from ..signals.errors import InputError
 from ..signals.scalp import nearest_to_vertex
+from ..signals.stimuli import Blank
 from ..visits.browsing.marks import Kind, Mark
 from .band_painting import (
     AXIS_PX,
@@ -106,6 +107,9 @@ class TraceBrowser(QWidget):
 
     def show_marks(self, marks: Mapping[Kind, Sequence[Mark]], bad: Collection[Channel]) -> None:
         """The chosen mark stays so if one of its kind is still at its time."""
+        if marks.get(Kind.BLANK) and not self.marks.get(Kind.BLANK):
+            self._spans.clear()
+            self._picture = None
         self.marks, self._bad = marks, frozenset(bad)
         old = self.chosen
         self.choose(old and next((m for m in marks.get(old.kind, ()) if m.time == old.time), None))
@@ -152,7 +156,8 @@ class TraceBrowser(QWidget):
         track, view = band.track, self.viewport
         spans, final = self._spans.get(track.folder, (None, False))
         if spans is None or (track.ready and not final):
-            spans = usual_spans(track, (view.first_s, view.last_s))
+            blanks = [Blank(mark.time, mark.stop) for mark in self.marks.get(Kind.BLANK, ())]
+            spans = usual_spans(track, (view.first_s, view.last_s), blanks)
             self._spans[track.folder] = spans, track.ready or track.role == Role.EEG
         return spans
 

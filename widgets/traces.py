@@ -78,7 +78,7 @@ class Traces(Figure):
                 plot.getAxis(side).setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self._plot.getAxis("left").setStyle(tickLength=0, hideOverlappingLabels=False)
         self.curves: list[pg.PlotCurveItem] = []
-        self._sum = pg.PlotCurveItem(antialias=True)
+        self._sum = _curve()
         self._decisions.addItem(self._sum)
         self._bands: list[tuple[Band, int]] = []
         """Each with the place of its series among the signals and the activities."""
@@ -92,7 +92,7 @@ class Traces(Figure):
         self._threshold = threshold
         for curve in self.curves:
             self._decisions.removeItem(curve)
-        self.curves = [pg.PlotCurveItem(antialias=True, connect="finite") for _ in classes[1:]]
+        self.curves = [_curve() for _ in classes[1:]]
         # With several kinds of movement it is their sum that crosses the threshold.
         self._sum.setVisible(len(self.curves) > 1)
         for curve in self.curves:
@@ -189,7 +189,7 @@ class Traces(Figure):
         if (fitted := (moment.groups, moment.now // _RESCALE_S)) != self._fitted:
             self._fitted = fitted
             self._fits = [
-                fitting_scale(series, centred=group.role == Role.EMG)
+                fitting_scale(series, moment.blanks, centred=group.role == Role.EMG)
                 if group.role in (Role.EMG, Role.FORCE)
                 else (1.0, (0.0,) * len(group.names))
                 for group, series in zip(moment.groups, moment.signals, strict=True)
@@ -271,6 +271,11 @@ class Traces(Figure):
             if (chosen := place == self._chosen)
             or place % math.ceil(_NAME_PX / lane / height_px) == 0
         ]
+
+
+def _curve() -> pg.PlotCurveItem:
+    """Not smoothed: a wide, antialiased line takes Qt longer than all the traces."""
+    return pg.PlotCurveItem(antialias=False, connect="finite")
 
 
 def _shortened(name: str) -> str:

@@ -67,6 +67,7 @@ def _run(link: Link, live: LiveDecoder, inputs: Inputs) -> None:
     live.begin()
     movements: list[Movement] = []
     felt = told = 0.0
+    pulses = 0
 
     def feel() -> None:
         nonlocal felt, movements
@@ -94,6 +95,6 @@ def _run(link: Link, live: LiveDecoder, inputs: Inputs) -> None:
         live.decide(chunk, times)
         if live.rule.needs_emg or pulled - felt >= _SCORING_EVERY_S:
             feel()
-        if pulled - told >= _STATUS_EVERY_S:
-            told = pulled
+        if pulled - told >= _STATUS_EVERY_S or len(live.outputs.stimuli) > pulses:
+            told, pulses = pulled, len(live.outputs.stimuli)
             link.send(live.status(), replaceable=True)

@@ -20,6 +20,7 @@ def score_facts(score: Score) -> dict[str, Any]:
         "false_per_minute_interval": score.false_per_minute_interval,
         "false_per_minute_of_rest": score.false_per_minute_of_rest,
         "late": score.late,
+        "unjudged": score.unjudged,
         "trials_without_movement": score.unmoved,
         "follows": score.follows and score.follows.value,
         "catch_trials": catch and catch.trials,

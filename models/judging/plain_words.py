@@ -193,6 +193,8 @@ def details(score: Score) -> list[tuple[str, str]]:
     if catch := score.catch:
         text = f"fired in {catch.fired} of {catch.trials}; p = {catch.p_value:.2g} against attempts"
         rows.append(("Catch trials", text))
+    if score.unjudged:
+        rows.append(("Triggers not judged", f"{score.unjudged}, in time that is not scored"))
     if score.unmoved:
         rows.append(("Trials with no movement", f"{score.unmoved}, not counted as rest"))
     if told := score.which:

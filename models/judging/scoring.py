@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from ...signals.arrays import Floats, Times
-from ..matching import Matches, first_hits, match
+from ..matching import Matches, Outcome, first_hits, match
 from ..runs import Outline
 from .accuracy import Accuracy, Question
 from .attribution import Attribution, Cause
@@ -76,6 +76,8 @@ class Score:
     catch: CatchTrials | None = None
     unmoved: int = 0
     """Trials in which no movement was found. Their time is not among `minutes`."""
+    unjudged: int = 0
+    """Triggers near a stimulus, an EMG dropout, or a movement or trial that does not count."""
 
     @property
     def follows(self) -> Follows | None:
@@ -201,6 +203,7 @@ def score(
         timed=any(run.timed for run in runs),
         catch=_catch_trials(runs, scored),
         unmoved=sum(run.unmoved for run in runs),
+        unjudged=sum(run.matches.outcomes.count(Outcome.NOT_SCORED) for run in scored),
     )
     return result.judged(), scored
 

@@ -81,17 +81,24 @@ def test_jumps_either_way_are_gaps_and_jitter_is_not():
 
 
 @given(sizes=st.lists(st.integers(0, 40), min_size=1, max_size=20), capacity=st.integers(1, 30))
-def test_history_keeps_the_newest_and_never_changes_what_it_gave(sizes, capacity):
-    history, total, given_out = History(1, capacity), 0, []
+def test_history_keeps_the_newest_in_bounded_memory(sizes, capacity):
+    history, total = History(1, capacity), 0
     for size in sizes:
         times = np.arange(total, total + size, dtype=float)
         history.push(-times[None], times)
         total += size
-        given_out.append((history.values, history.values.copy()))
         assert min(total, capacity) <= len(history.times) <= 1.5 * capacity + max(sizes)
         assert history.times.tolist() == list(range(total - len(history.times), total))
         np.testing.assert_array_equal(history.values[0], -history.times)
-    assert all(np.array_equal(*pair) for pair in given_out)
+
+
+def test_history_takes_no_new_memory_once_it_runs():
+    history, chunk = History(2, 100), np.ones((2, 7))
+    history.push(chunk, chunk[0])
+    first = history.values
+    for _ in range(100):
+        history.push(chunk, chunk[0])
+    assert np.shares_memory(first, history.values)
 
 
 def test_the_display_loses_offset_and_hum_and_keeps_alpha():

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from premotor.models.judging.facts import score_facts
+from premotor.models.judging.scoring import Criterion, Triggers, score
 from premotor.models.matching import Outcome, match
 from premotor.paradigms.protocol import load_protocol
 from premotor.paradigms.published import DECODER_LOG, OUTPUT, TRIGGERS
@@ -12,6 +14,7 @@ from premotor.sessions.corrections import correct
 from premotor.sessions.edits import Relabel
 from premotor.sessions.header import Origin, marker_header
 from premotor.sessions.importing import import_files
+from premotor.sessions.indexed.index import build_index
 from premotor.sessions.recording import Recording, Stream
 from premotor.sessions.session import Session
 from premotor.signals.channels import Role
@@ -21,6 +24,10 @@ from premotor.signals.stimuli import Blank
 from premotor.simulation.montages import MONTAGES
 from premotor.simulation.person import Person
 from premotor.simulation.stored_run import add_simulated_run
+from premotor.visits.browsing.marks import Kind
+from premotor.visits.browsing.preparing import detect
+from premotor.visits.browsing.run_review import RunReview
+from premotor.visits.browsing.stored_run import StoredRun
 from premotor.visits.export import export_session
 from premotor.visits.labelled_runs import eeg_run, labelled_run
 from premotor.visits.mne_objects import epochs_of
@@ -89,6 +96,18 @@ def test_training_sees_no_artifact_and_still_knows_the_run(stimulated):
     assert run.eog.shape[1] == len(run.times)
     assert run.with_channels(["Cz"]).fingerprint("Cz") == whole.fingerprint("Cz")
     assert not run.outline().resting(np.r_[pulses - 0.9, pulses + 2]).any()
+
+
+def test_a_score_counts_what_it_cannot_judge_and_review_marks_each_blank(stimulated):
+    session, recording, _, pulses = stimulated
+    run = labelled_run(session, 1, recording)
+    result, _ = score([run.outline()], [Triggers(pulses)], Criterion())
+    assert score_facts(result)["unjudged"] == len(pulses) - result.hits - result.late >= 2
+    stored = StoredRun(session, 1)
+    build_index(stored.file, stored.run, stored.index_folder, silent)
+    detect(stored, (), silent)
+    marks = RunReview(stored).marks[Kind.BLANK]
+    assert [mark.stop for mark in marks] == pytest.approx(pulses + 1, abs=0.01)
 
 
 def test_a_run_that_keeps_its_first_onsets_is_not_blanked_and_says_so(stimulated):

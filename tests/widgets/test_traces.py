@@ -9,11 +9,12 @@ from premotor.models.matching import Outcome
 from premotor.sessions.header import Header
 from premotor.sessions.recording import Event
 from premotor.signals.channels import Channel, Role
+from premotor.signals.stimuli import Blank
 from premotor.simulation.montages import MONTAGES
 from premotor.widgets.feed import Feed, Group, Series
 from premotor.widgets.lanes import LEAST_LANE_PX, share_height
 from premotor.widgets.live_panel import LivePanel
-from premotor.widgets.signs import ONSET, OUTCOMES, TRIGGER
+from premotor.widgets.signs import BLANK, ONSET, OUTCOMES, TRIGGER
 from premotor.widgets.spectrum import SpectrumDialog
 from premotor.widgets.sweep import Band, Sweep, column_ranges
 from premotor.widgets.tick_list import TickDialog
@@ -150,10 +151,44 @@ def test_freezing_holds_the_picture_while_onsets_are_still_found(qtbot):
     bench.panel.freeze.click()
     frozen = pixels(bench.panel.traces.sweep)
     bench.push(7, 12)
+    assert [m.onset for m in bench.feed.moment().movements] == pytest.approx([8], abs=0.03)
+    for start in range(12, 60, 4):
+        bench.push(start, start + 4)
+    bench.panel.traces.sweep.forget()
+    bench.panel.refresh()
     np.testing.assert_array_equal(pixels(bench.panel.traces.sweep), frozen)
     bench.panel.freeze.click()
     assert (pixels(bench.panel.traces.sweep) != frozen).any()
-    assert [m.onset for m in bench.panel.moment.movements] == pytest.approx([8], abs=0.03)
+
+
+@pytest.mark.parametrize("told_s", [7.5, 8.5], ids=["in time", "after the artifact"])
+def test_a_blank_is_hatched_and_its_twitch_is_neither_an_onset_nor_the_scale(qtbot, told_s):
+    plain, bench = Bench(qtbot), Bench(qtbot)
+    plain.push(0, 12)
+    bench.push(0, told_s)
+    bench.feed.blank([Blank.after(8.0, 1.0)])
+    bench.push(told_s, 12)
+    assert (len(plain.panel.moment.movements), bench.panel.moment.movements) == (1, ())
+    assert BLANK in bench.panel.key.signs
+    scales = [each.panel.traces.scale_bars.bars[1].caption for each in (plain, bench)]
+    assert scales == ["500 µV", "25 µV"]
+    traces = bench.panel.traces
+    image, y = traces.grab().toImage(), traces.place_of(0.05).y()
+    hatched = [x for x in range(image.width()) if image.pixelColor(x, y) != image.pixelColor(1, 1)]
+    view = traces.markers.getViewBox()
+    times = [12 + view.mapSceneToView(traces.mapToScene(x, y)).x() for x in hatched]
+    inside = [time for time in times if 2.1 < time < 11.9]
+    assert (min(inside), max(inside)) == pytest.approx((8, 9), abs=0.15)
+
+
+def test_onsets_are_found_in_samples_that_come_a_frame_at_a_time(qapp):
+    feed = Feed({0: Header("Amp", "EMG", RATE_HZ, "float32", (Channel("TA", Role.EMG, "µV"),))})
+    times = np.arange(5 * RATE_HZ) / RATE_HZ
+    emg = np.random.default_rng(0).normal(size=(1, len(times))) * np.where(times > 4, 200, 5)
+    for part in np.array_split(np.arange(len(times)), 150):
+        feed.push(0, emg[:, part], times[part])
+    assert [m.onset for m in feed.moment().movements] == pytest.approx([4], abs=0.03)
+    assert feed.moment().activity[0].times[-1] > 4.85
 
 
 def test_time_goes_on_when_a_stream_is_silent_and_its_lanes_say_so(qtbot):

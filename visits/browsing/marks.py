@@ -11,6 +11,7 @@ class Kind(StrEnum):
     NOTE = "Notes"
     TRIGGER = "Triggers"
     STRETCH = "Bad stretches"
+    BLANK = "Blanks"
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from statistics import median
 
 import numpy as np
 
-from ...models.matching import HIT_WINDOW_S, LATEST_S, Matches, match
+from ...models.matching import HIT_WINDOW_S, LATEST_S, Matches, Outcome, match
 from ...paradigms.marker_words import markers_in_words
 from ...paradigms.published import TRIGGERS
 from ...sessions.corrections import Redo, Undo, correct, load_corrections
@@ -74,6 +74,10 @@ class RunReview:
             Kind.STRETCH: [
                 Mark(Kind.STRETCH, start, stop, "bad", f"{stop - start:.1f} s")
                 for start, stop in self.corrections.bad_stretches()
+            ],
+            Kind.BLANK: [
+                Mark(Kind.BLANK, b.start, b.stop, "after a pulse", f"{b.stop - b.start:.1f} s")
+                for b in (found.blanks if found else ())
             ],
         }
         for subscriber in self._subscribers:
@@ -183,7 +187,9 @@ class RunReview:
         if not (matches := self.matches):
             return ""
         caught = f"{len(matches.hit_latencies_s)} of {counted(len(matches.onsets), 'movement')}"
-        text = f"Caught {caught}, with {counted(matches.false, 'false alarm')}."
+        text = f"Caught {caught}, with {counted(matches.false, 'false alarm')}"
+        unjudged = matches.outcomes.count(Outcome.NOT_SCORED)
+        text += f"; {unjudged} not judged." if unjudged else "."
         seen = self.decoded and self.decoded.trained_here
         return f"{text} Optimistic: it was trained on this run." if seen else text
 

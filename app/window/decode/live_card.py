@@ -8,7 +8,7 @@ from time import monotonic
 import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QTreeWidgetItem, QWidget
 
 from ....loop.tally import Tally
 from ....models.matching import Outcome
@@ -20,7 +20,7 @@ from ....signals.quantities import clock, milliseconds
 from ....simulation.montages import MOVES_UNASKED
 from ....widgets.controls import card, column, form, holder, label, row
 from ....widgets.probability_bars import ProbabilityBars
-from ....widgets.signs import OUTCOMES, TRIGGER, Key, trigger_sign
+from ....widgets.signs import OUTCOMES, TRIGGER, Key, Sign, trigger_sign
 from ....widgets.table import Table
 from ...workers.decoder_control import DecoderControl
 from ...workers.live_run import LiveRun
@@ -39,6 +39,7 @@ _COUNTED = {
     Outcome.NOT_SCORED: "Not judged",
 }
 _ONLY_ON_CUE = 'This virtual participant moves only on cues. Stop, and tick "Run a protocol".'
+_ALL_HIDDEN = "No movement has begun before its pulse yet, and only such a one is scored."
 _WAITING = "Waiting for the first movement."
 
 
@@ -80,8 +81,9 @@ class LiveCard(QWidget):
     def clear(self, classes: Sequence[str], threshold: float) -> None:
         self._classes, self._scored_at = classes, -math.inf
         self._decided = self._arrived = -math.inf
-        self._asked: list[str | None] = []
-        """For each trigger, the class that the protocol had asked for."""
+        self._seen = 0
+        self._as_asked: dict[int, bool] = {}
+        """By a trigger's place, whether it named the class that the protocol had asked for."""
         self.tally: Tally | None = None
         self._workspace.monitor.feed.start_decoding(len(classes) or 2)
         self.bars.set_classes(classes, threshold)
@@ -102,6 +104,7 @@ class LiveCard(QWidget):
         self._hybrid.setVisible(hybrid)
         self._show_probabilities()
         now = self._workspace.monitor.feed.now
+        self._workspace.monitor.feed.blank(status.blanks if status else ())
         if status and status.blanks and now < status.blanks[-1].stop + _RESUMING_S:
             self.state.setText("Blanked after a pulse")
             self.bars.set_probabilities([math.nan] * len(self._classes))
@@ -121,6 +124,8 @@ class LiveCard(QWidget):
             return _NO_EMG
         if self.tally and self.tally.movements:
             return ""
+        if run.decoder and (status := run.decoder.last_status) and status.blanks and self._seen:
+            return _ALL_HIDDEN
         if state and state.progress.paused:
             return "The protocol is paused."
         if run.plan.presentation:
@@ -143,34 +148,37 @@ class LiveCard(QWidget):
         self.state.setText("No EEG" if stale else "Filters are settling…" if held else "Decoding")
 
     def _show_score(self, decoder: DecoderControl, start: float) -> None:
+        """Its cost must not grow with the run, so only the newest triggers are put in words."""
         triggers, self.tally = decoder.triggers, decoder.tally()
-        self._asked += [self._asked_at(trigger.time) for trigger in triggers[len(self._asked) :]]
-        verdicts = ["no EMG to compare with"] * len(triggers)
+        new, self._seen = range(self._seen, len(triggers)), len(triggers)
+        for place in new:
+            if asked := self._asked_at(triggers[place].time):
+                self._as_asked[place] = triggers[place].label.removeprefix(HYBRID_PREFIX) == asked
         outcomes = self.tally.outcomes if self.tally else [None] * len(triggers)
-        signs = list(map(trigger_sign, outcomes))
-        judged = [
-            (trigger.time, outcome) for trigger, outcome in zip(triggers, outcomes, strict=True)
-        ]
-        self._workspace.monitor.feed.judged = judged[-_LISTED_TRIGGERS:]
+        listed = list(zip(triggers[-_LISTED_TRIGGERS:], outcomes[-_LISTED_TRIGGERS:], strict=True))
+        self._workspace.monitor.feed.judged = [(each.time, outcome) for each, outcome in listed]
         if score := self.tally:
-            verdicts = [
-                f"{sign.glyph} {sign.words if sign is not TRIGGER else '…'}" for sign in signs
-            ]
             self._show_tally(score)
-            right = [
-                trigger.label.removeprefix(HYBRID_PREFIX) == asked
-                for trigger, asked, outcome in zip(triggers, self._asked, outcomes, strict=True)
-                if asked and outcome == Outcome.HIT
-            ]
+            right = [so for place, so in self._as_asked.items() if outcomes[place] == Outcome.HIT]
             self._figures.setRowVisible(self.right, bool(right))
             self.right.setText(f"{sum(right)} of {len(right)} caught")
-        lines = [
-            [clock(trigger.time - start), class_in_words(trigger.label), verdict]
-            for trigger, verdict in zip(triggers, verdicts, strict=True)
-        ]
-        self.triggers.fill(lines[::-1][:_LISTED_TRIGGERS])
-        for item, sign in zip(self.triggers.rows(), reversed(signs), strict=False):
-            item.setForeground(2, QColor(sign.colour))
+        # The other rows then keep their text, and each text that changes has the columns measured.
+        self.triggers.insertTopLevelItems(0, [QTreeWidgetItem() for _ in new[:_LISTED_TRIGGERS]])
+        signs = [trigger_sign(outcome) for _, outcome in reversed(listed)]
+        self.triggers.fill(
+            [
+                [clock(trigger.time - start), class_in_words(trigger.label), self._verdict(sign)]
+                for (trigger, _), sign in zip(reversed(listed), signs, strict=True)
+            ]
+        )
+        inks = {sign: QColor(sign.colour) for sign in set(signs)}
+        for item, sign in zip(self.triggers.rows(), signs, strict=True):
+            item.setForeground(2, inks[sign])
+
+    def _verdict(self, sign: Sign) -> str:
+        if not self.tally:
+            return "no EMG to compare with"
+        return f"{sign.glyph} {sign.words if sign is not TRIGGER else '…'}"
 
     def _asked_at(self, time: float) -> str | None:
         cues = reversed(self._workspace.monitor.feed.cues)

@@ -19,11 +19,13 @@ STEP_KEYS = {
     Kind.NOTE: "N",
     Kind.TRIGGER: "T",
     Kind.STRETCH: "S",
+    Kind.BLANK: "P",
 }
 KEYS = [
     ("M, C", "Next movement, cue"),
     ("G, N", "Next gap, note"),
     ("T, S", "Next trigger, stretch"),
+    ("P", "Next pulse's blank"),
     ("Shift+M …", "The previous one"),
     ("← →", "Scroll"),
     ("PgUp, PgDn", "Scroll a screen"),

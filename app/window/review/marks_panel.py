@@ -23,6 +23,7 @@ _EMPTY = {
     Kind.NOTE: "No note was made during this run.",
     Kind.TRIGGER: "No trigger. Choose a decoder above the traces.",
     Kind.STRETCH: "Drag over the traces with Shift held to mark a bad stretch.",
+    Kind.BLANK: "Nothing is blanked after a pulse of the outputs in this run.",
 }
 
 
