@@ -13,7 +13,7 @@ from lab import SPAWN, amplifier, private_home, process, wait
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QApplication
 
-TARGET = 0.1
+TARGET = 0.025
 FILLING_S, MEASURED_S = 11, 15
 
 
