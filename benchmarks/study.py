@@ -1,8 +1,8 @@
 """`premotor study` as a whole command, each time in a fresh process with no kept results.
 
 real      the six eegmmidb people: their results, and what a second run takes
-scale     virtual people, a tenth of them and then all: processor time and peak memory
-workers   two workers on two cores against one on one, by the clock; it needs a quiet machine
+virtual   a quarter of the virtual people and then all, for processor time and peak memory; then
+          all with two workers on two cores, by the clock, which needs a quiet machine
 
 Linux only.
 """
@@ -25,7 +25,7 @@ from premotor.sessions.session import Session
 from premotor.simulation.person import Person
 from premotor.simulation.stored_run import add_simulated_run
 
-MOVEMENTS = 12
+MOVEMENTS = 20
 MOST_TIME, MOST_MEMORY, LEAST_GAIN = 1.1, 1.2, 1.7
 
 
@@ -74,7 +74,7 @@ def virtual_people(folder: Path, count: int) -> Path:
     return folder
 
 
-def real(home: Path, _: int | None) -> bool:
+def real(home: Path, _: int) -> bool:
     folder = real_people(home / "people")
     first, again = (studied(folder, home / "out") for _ in range(2))
     for row in first.facts["participants"]:
@@ -85,11 +85,10 @@ def real(home: Path, _: int | None) -> bool:
     return first.facts["participants"] == again.facts["participants"]
 
 
-def scale(home: Path, count: int | None) -> bool:
-    count = count or 60
+def virtual(home: Path, count: int) -> bool:
     every, some = virtual_people(home / "all", count), home / "some"
     some.mkdir()
-    for folder in sorted(every.iterdir())[:: min(10, count)]:
+    for folder in sorted(every.iterdir())[::4]:
         (some / folder.name).symlink_to(folder)
     few, many = studied(some, home / "few"), studied(every, home / "many")
     # With all results kept, only the start and the report are left.
@@ -102,25 +101,20 @@ def scale(home: Path, count: int | None) -> bool:
     print(f"Start and report alone: {fixed}")
     print(f"Time for each: {time_ratio:.2f} times (at most {MOST_TIME})")
     print(f"Memory: {memory_ratio:.2f} times (at most {MOST_MEMORY})")
-    return time_ratio <= MOST_TIME and memory_ratio <= MOST_MEMORY
-
-
-def workers(home: Path, count: int | None) -> bool:
-    folder = virtual_people(home / "people", count) if count else real_people(home / "people")
-    one, two = (studied(folder, home / f"out-{jobs}", jobs) for jobs in (1, 2))
-    same = one.facts["participants"] == two.facts["participants"]
-    print(f"One worker: {one.seconds:.1f} s. Two: {two.seconds:.1f} s.")
-    print(f"Ratio: {one.seconds / two.seconds:.2f} (at least {LEAST_GAIN}); same results: {same}")
-    return same and one.seconds / two.seconds >= LEAST_GAIN
+    two = studied(every, home / "two", jobs=2)
+    same, gain = many.facts["participants"] == two.facts["participants"], many.seconds / two.seconds
+    print(f"One worker: {many.seconds:.1f} s. Two: {two.seconds:.1f} s. Same results: {same}")
+    print(f"Ratio: {gain:.2f} (at least {LEAST_GAIN})")
+    return same and time_ratio <= MOST_TIME and memory_ratio <= MOST_MEMORY and gain >= LEAST_GAIN
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (real, scale, workers)}
+    parts = {part.__name__: part for part in (real, virtual)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--people", type=int, help="so many virtual ones")
+    parser.add_argument("--people", type=int, default=60, help="so many virtual ones")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="premotor-") as name:
         os.environ["PREMOTOR_HOME"] = name
