@@ -61,6 +61,12 @@ class ChannelPlan:
         self._seconds[key] = None
         self.change([key], name=self.found[key].pin)
 
+    def take_cap_off(self) -> None:
+        """The EEG has its pins' labels again."""
+        for key, channel in self.channels.items():
+            if channel.role == Role.EEG and channel.name != self.found[key].pin:
+                self._edited[key] = replace(channel, name=self.found[key].pin)
+
     def put_on(self, cap: Cap) -> None:
         """In place of an earlier cap."""
         channels, streams = self.channels, dict[str, list[ChannelKey]]()

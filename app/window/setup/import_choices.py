@@ -28,6 +28,7 @@ from ....widgets.theme import colours
 
 _UNITS = ("µV", "mV", "V", "nV", "N", "Nm", "g", "m/s²", "deg", "deg/s", "mm")
 _PAIR, _UNPAIR = "Pair as a muscle", "Take the pair apart"
+_NO_CAP = "None"
 _ONLY = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
 _MOST_MARKERS = 500
 
@@ -79,7 +80,7 @@ class ChannelChoices(QWidget):
         self.name.setFixedWidth(84)
         self.name.textEdited.connect(lambda text: self._change(name=text.strip()))
         self.name.returnPressed.connect(self._name_next)
-        caps = [*((name, name) for name in WIRED_CAPS), ("From a file…", None)]
+        caps = [(_NO_CAP, _NO_CAP), *((name, name) for name in WIRED_CAPS), ("From a file…", None)]
         self.cap = narrow(choice(caps, name="Turn the amplifier's pins into this cap's electrodes"))
         self.cap.setPlaceholderText("As named")
         self.cap.setCurrentIndex(-1)
@@ -111,7 +112,9 @@ class ChannelChoices(QWidget):
     def _put_on_cap(self) -> None:
         name = self.cap.currentData() or QFileDialog.getOpenFileName(self, "The cap's file")[0]
         try:
-            if name:
+            if name == _NO_CAP:
+                self.plan.take_cap_off()
+            elif name:
                 self.plan.put_on(load_cap(name))
             self.refused.emit("")
         except InputError as error:

@@ -7,8 +7,11 @@ from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt6.QtGui import QDropEvent
 from PyQt6.QtWidgets import QFileDialog
 
+from premotor.app.window.setup.import_choices import ChannelChoices
 from premotor.app.window.setup.import_dialog import ImportDialog
+from premotor.sessions.preview import preview_files
 from premotor.signals.channels import Channel, Role
+from premotor.signals.progress import silent
 
 
 def test_with_no_session_a_table_gets_its_rate_role_unit_and_participant(
@@ -43,6 +46,18 @@ def test_with_no_session_a_table_gets_its_rate_role_unit_and_participant(
     assert stream.header.channels[2] == Channel("TA", Role.EMG, "mV")
     np.testing.assert_allclose(stream.signal([2])[0], MICROVOLTS[2])
     assert not dialog.isVisible()
+
+
+def test_a_cap_is_put_on_and_taken_off_again(qtbot, tmp_path):
+    pins = [f"A{number}" for number in range(1, 17)]
+    values = np.random.default_rng(0).normal(0, 10, (500, 16)).cumsum(axis=0)
+    np.savetxt(tmp_path / "pins.csv", values, delimiter=",", header=",".join(pins), comments="")
+    qtbot.addWidget(choices := ChannelChoices())
+    choices.show_preview(preview_files([tmp_path / "pins.csv"], None, 250.0, [], None, silent))
+    for cap, first in (("biosemi16", "Fp1"), ("None", "A1")):
+        choices.cap.setCurrentText(cap)
+        choices.cap.activated.emit(choices.cap.currentIndex())
+        assert (choices.table.rows()[0].text(0), choices.cap.placeholderText()) == (first, cap)
 
 
 def test_events_are_chosen_and_survive_a_failed_import(user, tmp_path):
