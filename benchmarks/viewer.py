@@ -38,6 +38,7 @@ def premotor() -> tuple[float, float, int]:
     monitor, panel, timer = Monitor(), LivePanel(), QTimer()
     monitor.watch(find(["EEG"]), [], {})
     panel.set_feed(monitor.feed)
+    panel.restore({"Lanes": "All"})
     panel.resize(1400, 900)
     panel.show()
     timer.timeout.connect(monitor.poll)

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QRectF
+from PyQt6.QtCore import QRect, QRectF
 from PyQt6.QtGui import QColor, QImage, QPainter, QPixmap
 
 from ..signals.arrays import Signal
 from .feed import Series
+
+_SLACK_PX = 128
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class Sweep(pg.GraphicsObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.pixmap = QPixmap()
+        self.pixmap, self.shown = QPixmap(), QRect()
+        """The part shown slides along the pixmap, which need then be scrolled only now and then."""
         self._setup: tuple[object, ...] = ()
         self._window_s = 1.0
         self._right = 0
@@ -83,12 +86,15 @@ class Sweep(pg.GraphicsObject):
             self.prepareGeometryChange()
             self._setup, self._window_s, self._right = setup, window_s, right
             self._drawn = [right - width] * len(bands)
-            self.pixmap = QPixmap(*size)
+            self.pixmap, self.shown = QPixmap(width + _SLACK_PX, size[1]), QRect(0, 0, *size)
             self.pixmap.fill(QColor(background))
         shift, self._right = right - self._right, right
-        self.pixmap.scroll(-shift, 0, self.pixmap.rect())
+        if (left := self.shown.left() + shift) > _SLACK_PX:
+            self.pixmap.scroll(-left, 0, self.pixmap.rect())
+            left = 0
+        self.shown.moveLeft(left)
         painter = QPainter(self.pixmap)
-        painter.fillRect(width - shift, 0, shift, size[1], QColor(background))
+        painter.fillRect(left + width - shift, 0, shift, size[1], QColor(background))
         for index, (band, one) in enumerate(zip(bands, series, strict=True)):
             # A stream that lags behind the others fills in its columns when its samples come.
             first = max(self._drawn[index], right - width)
@@ -97,7 +103,7 @@ class Sweep(pg.GraphicsObject):
                 start = max(0, int(one.times.searchsorted(first * column_s)) - 1)
                 rows = Series(one.values[list(band.rows), start:], one.times[start:])
                 low, high = column_ranges(rows, first, stop, column_s, band.gap_s)
-                self._paint_columns(painter, band, low, high, first - (right - width))
+                self._paint_columns(painter, band, low, high, left + first - (right - width))
                 self._drawn[index] = stop
         painter.end()
         self.update()
@@ -108,10 +114,10 @@ class Sweep(pg.GraphicsObject):
     def paint(self, painter: QPainter, *_: object) -> None:  # pyright: ignore[reportIncompatibleMethodOverride]
         corner = painter.transform().mapRect(self.boundingRect()).topLeft()
         ratio = device.devicePixelRatioF() if (device := painter.device()) else 1.0
-        size = self.pixmap.width() / ratio, self.pixmap.height() / ratio
+        size = self.shown.width() / ratio, self.shown.height() / ratio
         painter.resetTransform()
         target = QRectF(round(corner.x()), round(corner.y()), *size)
-        painter.drawPixmap(target, self.pixmap, QRectF(self.pixmap.rect()))
+        painter.drawPixmap(target, self.pixmap, QRectF(self.shown))
 
     def _paint_columns(
         self, painter: QPainter, band: Band, low: Signal, high: Signal, x: int

@@ -23,7 +23,7 @@ RATE_HZ = 500
 
 
 def pixels(sweep):
-    image = sweep.pixmap.toImage().convertToFormat(QImage.Format.Format_RGB32)
+    image = sweep.pixmap.copy(sweep.shown).toImage().convertToFormat(QImage.Format.Format_RGB32)
     content = image.constBits().asstring(image.sizeInBytes())
     return np.frombuffer(content, np.uint32).reshape(image.height(), -1)
 
