@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..models.matching import EARLIEST_S, LATEST_S, Outcome, match
+from ..models.matching import EARLIEST_S, LATEST_S, Outcome, covered_s, match
 from ..signals.onsets import Movement
 from ..signals.stimuli import Blank, parted
 
@@ -55,15 +55,7 @@ def tally(
         hits=len(latencies),
         false=outcomes.count(Outcome.FALSE),
         late=outcomes.count(Outcome.LATE),
-        minutes=(now - start - _covered_s(hidden, start, now)) / 60,
+        minutes=(now - start - covered_s(hidden, start, now)) / 60,
         median_latency_s=float(np.median(latencies)) if latencies else None,
         outcomes=outcomes,
     )
-
-
-def _covered_s(spans: Sequence[Movement], start: float, stop: float) -> float:
-    total = 0.0
-    for span in sorted(spans, key=lambda span: span.onset):
-        total += max(0.0, min(span.end, stop) - max(span.onset, start))
-        start = max(start, span.end)
-    return total

@@ -81,3 +81,12 @@ def match(
     kind[hits[hits >= 0]] = 3
     latencies = np.append(triggers, np.nan)[hits] - onsets
     return Matches(triggers, tuple(kinds[kind]), onsets, latencies)
+
+
+def covered_s(spans: Sequence[Movement], start: float, stop: float) -> float:
+    """How much of the time from `start` to `stop` lies in any of the `spans`."""
+    total = 0.0
+    for span in sorted(spans, key=lambda span: span.onset):
+        total += max(0.0, min(span.end, stop) - max(span.onset, start))
+        start = max(start, span.end)
+    return total

@@ -44,7 +44,8 @@ def write_session(folder, participant="P01", seconds=60, delay_s=0.0, decoded=()
     with Session.adding_to(folder, participant) as session:
         run = session.next_run()
         with XdfWriter(folder / run.file) as writer:
-            streams = [amplifier, marker_header("Cues"), marker_header("Notes", Origin.OPERATOR)]
+            notes = marker_header("Premotor notes", Origin.OPERATOR)
+            streams = [amplifier, marker_header("Cues"), notes]
             streams += [marker_header(name, Origin.DECODER) for name in decoded]
             headers = {writer.add_stream(header): header for header in streams}
             for start in range(0, len(times), 12):

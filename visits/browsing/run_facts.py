@@ -1,12 +1,12 @@
 """What became of a run: its length, movements, notes and live result, read from its file."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import msgspec
 
-from ...models.matching import Outcome
+from ...models.matching import Outcome, covered_s
 from ...paradigms.published import HYBRID_PREFIX
 from ...sessions.corrections import load_corrections
 from ...sessions.documents import replace_file
@@ -16,8 +16,11 @@ from ...sessions.recording import Event
 from ...sessions.session import Session
 from ...signals.channels import Role
 from ...signals.errors import InputError, counted
+from ...signals.onsets import Movement
 from ...signals.progress import Progress, silent
 from ..corrected_movements import REJECTED
+from ..found import Found
+from ..movements import not_rest
 from .cache import digest, prune
 from .marks import Kind
 from .preparing import detect, give_way
@@ -40,6 +43,7 @@ class LiveResult:
     late: int = 0
     unjudged: int = 0
     minutes: float = 0.0
+    """Without the time in which no false alarm could have been seen."""
     hybrid: bool = False
 
     def __add__(self, other: "LiveResult") -> "LiveResult":
@@ -119,11 +123,20 @@ def _read(stored: StoredRun, progress: Progress) -> RunFacts:
         len(verdicts.used) if found.source or verdicts.movements else None,
         by_protocol + in_review,
         tuple(notes),
-        _live(review, seconds) if stored.run.decoder else None,
+        _live(review, found) if stored.run.decoder else None,
     )
 
 
-def _live(review: RunReview, seconds: float) -> LiveResult:
+def _scored_s(review: RunReview, found: Found) -> float:
+    index, verdicts = review.stored.index, review.verdicts
+    (first, last), eeg = index.span_s, {stream.header.name for stream in index.with_role(Role.EEG)}
+    gaps = [Movement(at, at + length_s) for at, length_s, name in index.gaps if name in eeg]
+    bad = review.corrections.bad_stretches()
+    found = replace(found, movements=verdicts.used, set_aside=verdicts.set_aside, bad_stretches=bad)
+    return last - first - covered_s([*not_rest(found, last), *gaps], first, last)
+
+
+def _live(review: RunReview, found: Found) -> LiveResult:
     triggers, matches = review.marks[Kind.TRIGGER], review.matches
     return LiveResult(
         len(triggers),
@@ -132,6 +145,6 @@ def _live(review: RunReview, seconds: float) -> LiveResult:
         matches.false if matches else 0,
         matches.late if matches else 0,
         matches.outcomes.count(Outcome.NOT_SCORED) if matches else 0,
-        seconds / 60,
+        _scored_s(review, found) / 60,
         any(mark.text.startswith(HYBRID_PREFIX) for mark in triggers),
     )
