@@ -6,8 +6,8 @@ Significance: each p is multiplied by the number of looks that the plan allows (
 
 The criterion: calibration stops early only if the movements still to come would probably leave the
 verdict standing, even for a decoder that is only just at the criterion (stochastic curtailment).
-A decoder that truly misses the criterion then passes at most 1 / `SURE` times as often as it would
-with one look at the end, however many looks there are.
+However many looks there are, a decoder that truly misses the criterion then passes at most
+1 / `SURE` times as often as one that is just at it would with one look at the end.
 """
 
 import math
