@@ -24,7 +24,7 @@ class Spectrum(Figure):
     def __init__(self, highest_hz: float = _HIGHEST_HZ) -> None:
         super().__init__()
         self._highest_hz = highest_hz
-        plot = self.add_plot(0, "Frequency (Hz)", "Power (dB re 1 µV²/Hz)")
+        plot = self.add_plot(0, "Frequency (Hz)", "dB re 1 µV²/Hz")
         view_of(plot).setXRange(0, highest_hz, padding=0.01)
         self.usual, self.selected = (
             pg.PlotCurveItem(antialias=True),

@@ -41,7 +41,7 @@ class Page(QWidget):
         """Show `onward`, for a next step that is on another page."""
         self._following = title or ""
         self.onward.setText(f"Go to {title}")
-        self.onward.setVisible(title is not None)
+        self.onward.setVisible(title is not None and not self.workspace.guided)
 
     def after_cautions(self, recording: bool, start: Callable[[], None]) -> None:
         """Call `start` at once if nothing is amiss, and otherwise if the operator insists."""

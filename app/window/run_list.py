@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from html import escape
 
-from PyQt6.QtCore import QTimer
+from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtGui import QHideEvent, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
@@ -25,6 +25,8 @@ _LINGER_MS = 700
 
 class RunList(Table):
     """What needs the runs' files is read in the background, and never during a run."""
+
+    counted = pyqtSignal(arguments=[])
 
     def __init__(self, workspace: Workspace, empty: str, narrow: bool = False) -> None:
         """A `narrow` one says it all in one column, on several lines."""
@@ -50,9 +52,18 @@ class RunList(Table):
             self._recall()
         self._fill(ticks)
 
+    def movements(self, numbers: Sequence[int] | None = None) -> int | None:
+        """By default of the runs that calibration would take. None until they have been read."""
+        if numbers is None:
+            runs = enumerate(self._workspace.session.runs if self._workspace.session else (), 1)
+            numbers = [number for number, run in runs if not (run.is_baseline or run.set_aside)]
+        read = [facts for number, facts in enumerate(self._facts, 1) if facts and number in numbers]
+        return sum(facts.movements or 0 for facts in read) if len(read) == len(numbers) else None
+
     def showEvent(self, a0: QShowEvent | None) -> None:
         self._recall()
         self._fill()
+        self.counted.emit()
 
     def hideEvent(self, a0: QHideEvent | None) -> None:
         self._job.cancel()
@@ -78,6 +89,7 @@ class RunList(Table):
     def _take(self, facts: list[RunFacts]) -> None:
         self._facts[: len(facts)] = facts[: len(self._facts)]
         self._fill()
+        self.counted.emit()
 
     def _fill(self, ticks: Sequence[bool] | None = None) -> None:
         pairs = list(zip(run_lines(self._workspace.session), self._facts, strict=False))
@@ -86,9 +98,11 @@ class RunList(Table):
         else:
             rows = [line + _cells(facts) for line, facts in pairs]
         self.fill(rows, ticks)
+        self.blockSignals(True)
         for item, (_, facts) in zip(self.rows(), pairs, strict=True):
             tip = (facts.problem or _notes(facts, "\n")) if facts else ""
             item.setToolTip(self.columnCount() - 1, _plain_tip(tip))
+        self.blockSignals(False)
 
 
 def run_lines(session: Session | None) -> list[list[str]]:

@@ -20,8 +20,8 @@ from ....visits.movements import Source
 from ....visits.run_check import Checked, check_runs
 from ....widgets.controls import button, column, label, row, set_kind
 from ..job import Job
+from ..next_page import before_calibration
 from ..page import Page, scrolling
-from ..run_list import run_lines
 from ..workspace import Workspace
 from .check_step import CheckStep
 from .runs_step import RunsStep
@@ -51,7 +51,7 @@ class CalibratePage(Page):
         self._saved: Path | None = None
         self._listed: tuple[Path | None, tuple[Run, ...]] = None, ()
         self._chosen: tuple[Path, list[int], Source] = Path(), [], Source()
-        self.runs, self.check = RunsStep(), CheckStep()
+        self.runs, self.check = RunsStep(workspace), CheckStep()
         self.runs.table.itemChanged.connect(self._refresh)
         self.runs.table.itemChanged.connect(lambda: self.runs.offer_muscles(self._listed[1], True))
         self.training, self.verdict = TrainStep(), VerdictStep()
@@ -70,11 +70,12 @@ class CalibratePage(Page):
             column(
                 row(*self._captions, None, spacing=28),
                 (self._stack, 1),
-                row((self.job, 3), None, self.back, self.next),
+                row((self.job, 3), None, self.back, self.onward, self.next),
                 spacing=10,
             )
         )
         workspace.changed.connect(self._list_runs)
+        workspace.changed.connect(self._refresh)
         self._refresh()
 
     @property
@@ -95,7 +96,7 @@ class CalibratePage(Page):
         ticks += [not run.is_baseline for run in listed[1][len(ticks) :]]
         ticks = [tick and not run.set_aside for tick, run in zip(ticks, listed[1], strict=True)]
         self._listed = listed
-        self.runs.table.fill(run_lines(session), ticks)
+        self.runs.table.show_runs(ticks)
         self.runs.offer_muscles(listed[1], same_session)
         # A verdict that has not been saved is not thrown away for a new run.
         if not (same_session and self.step == Step.VERDICT and not self._saved):
@@ -153,6 +154,9 @@ class CalibratePage(Page):
         for step, caption in zip(Step, self._captions, strict=True):
             set_kind(caption, "heading" if step == self.step else "hint")
         self._stack.setEnabled(idle)
+        is_bare = self.step == Step.RUNS and not any(self.runs.table.ticks())
+        self.lead_to(elsewhere := before_calibration(self.workspace) if is_bare else None)
+        self.next.setVisible(elsewhere is None)
         self.back.setEnabled(idle and self.step > Step.RUNS)
         self.next.setEnabled(idle and (self.step > Step.RUNS or any(self.runs.table.ticks())))
         score = self.evaluation and self.evaluation.score

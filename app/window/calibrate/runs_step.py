@@ -7,21 +7,23 @@ from PyQt6.QtWidgets import QLineEdit, QWidget
 from ....models.options import ADVISED_MOVEMENTS
 from ....sessions.session import Run
 from ....signals.channels import Role
-from ....signals.errors import InputError
+from ....signals.errors import InputError, counted
 from ....signals.published_onsets import EMG_RULES
 from ....visits.movements import SOURCES, Source
-from ....widgets.controls import card, choice, column, form, label
-from ....widgets.table import Table
+from ....widgets.controls import card, choice, column, form, label, set_kind
 from ....widgets.tick_list import TickList
-from ..run_list import HEADINGS
+from ..run_list import RunList
+from ..workspace import Workspace
 
 
 class RunsStep(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.table = Table(
-            HEADINGS, "There is no run yet. Record one, or open or import one in Set up.", wide=1
+        self.table = RunList(
+            workspace, "There is no run yet. Record one, or open or import one in Set up."
         )
+        self.count = label()
+        self.table.counted.connect(self._refresh)
         usual = "As usual: the markers named at import, else the cursor, else the EMG"
         self.source_choice = choice(
             [(usual, None), *((text, name) for name, text in SOURCES.items())]
@@ -35,7 +37,9 @@ class RunsStep(QWidget):
             ("From these muscles", self.muscles),
         )
         hint = f"Tick the runs to learn from: one sitting, {ADVISED_MOVEMENTS} movements or more."
-        self.setLayout(column((card(label(hint), (self.table, 1)), 1), card(self._form)))
+        self.setLayout(
+            column((card(label(hint), (self.table, 1), self.count), 1), card(self._form))
+        )
         self._refresh()
 
     def numbers(self) -> list[int]:
@@ -67,6 +71,13 @@ class RunsStep(QWidget):
         self._form.setRowVisible(self.events, name == "markers")
         from_emg = name in (None, "adaptive", *EMG_RULES)
         self._form.setRowVisible(self.muscles, from_emg and self.muscles.count() > 1)
+        # The list's counts are from the usual source; the next step has those from any other.
+        numbers = self.numbers()
+        count = self.table.movements(numbers) if numbers and name is None else None
+        is_few = count is not None and count < ADVISED_MOVEMENTS
+        text = f"{counted(count or 0, 'movement')} in {counted(len(numbers), 'ticked run')}."
+        self.count.setText(("▲ Only " * is_few + text) * (count is not None))
+        set_kind(self.count, "warning" * is_few)
 
 
 def _entries(field: QLineEdit) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from ....models.stored.decoder import Decoder
 from ....signals.errors import InputError
 from ....widgets.controls import button, card, column, holder, label, row, set_kind
 from ...workers.live_run import Plan, Stage
+from ..next_page import before_a_run, before_calibration
 from ..page import Page, scrolling
 from ..record.protocol_card import ProtocolCard
 from ..record.run_card import RunCard
@@ -61,7 +62,7 @@ class DecodePage(Page):
         self._hint = label(kind="hint", wrap=True)
         self.lay_out_beside_traces(
             column(self.chooser, self.mirror, self._above_tabs, (self.tabs, 1), spacing=4),
-            column(self.outputs, row((self._hint, 1), self.start)),
+            column(self.outputs, row((self._hint, 1), self.onward, self.start)),
             SIDE_PX,
         )
         assert self.traces_place is not None
@@ -152,6 +153,11 @@ class DecodePage(Page):
             part.setEnabled(workspace.run is None)
         obstacle = workspace.why_not_start(self.recorded.isChecked())
         obstacle = obstacle if self.decoder else "Choose a decoder first."
+        elsewhere = before_a_run(workspace, self.recorded.isChecked())
+        if not (self.decoder or workspace.run):
+            elsewhere = before_calibration(workspace) or "Calibrate"
+        self.lead_to(elsewhere)
+        self.start.setVisible(elsewhere is None)
         self._hint.setText("" if running else obstacle or "")
         self.live.idle_words = obstacle or f"Ready. Press {self._action()}."
         self.start.setText("Stop (Esc)" if running else self._action())

@@ -1,10 +1,11 @@
 """Record: choose a protocol, press Start, and watch it run."""
 
+from ....models.options import ADVISED_MOVEMENTS
 from ....widgets.controls import button, card, column, holder, label, row, set_kind
-from ....widgets.table import Table
 from ...workers.live_run import Plan, Stage
+from ..next_page import before_a_run, has_decoder, has_movement_runs
 from ..page import Page
-from ..run_list import HEADINGS, run_lines
+from ..run_list import RunList
 from ..workspace import Workspace
 from .protocol_card import ProtocolCard
 from .run_card import RunCard
@@ -19,16 +20,17 @@ class RecordPage(Page):
         super().__init__(workspace)
         self.protocol, self.protocol_place = protocol, column()
         self.run, self.mirror = RunCard(workspace), ScreenView(workspace)
-        self.runs = Table(HEADINGS, "No run yet. Choose a protocol, and press Start.", wide=1)
-        self._calibrate = button("Go to Calibrate", lambda: self.go_to.emit("Calibrate"))
-        runs = card(row(label("Runs", "heading"), None, self._calibrate), (self.runs, 1))
+        self.runs = RunList(workspace, "No run yet. Choose a protocol, and press Start.", True)
+        self.runs.counted.connect(self._refresh)
+        self.calibrate = button("Go to Calibrate", lambda: self.go_to.emit("Calibrate"))
+        runs = card(row(label("Runs", "heading"), None, self.calibrate), (self.runs, 1))
         self._before = holder(column(self.protocol_place, (runs, 1)))
         self.start = button("", self._start_or_stop, "primary")
         self.start_on_key(self.start)
         self._hint = label(kind="hint", wrap=True)
         self.lay_out_beside_traces(
             column((self._before, 1), self.mirror, (self.run, 1)),
-            row((self._hint, 1), self.start),
+            row((self._hint, 1), self.onward, self.start),
             SIDE_PX,
         )
         if side := self.start.parentWidget():
@@ -57,11 +59,17 @@ class RecordPage(Page):
         self._before.setEnabled(workspace.run is None)
         self.run.setVisible(running)
         self.mirror.setVisible(bool(running and workspace.run and workspace.run.screen))
-        self.runs.fill(run_lines(workspace.session))
-        self._calibrate.setEnabled(bool(workspace.session and workspace.session.runs))
+        session = workspace.session
+        self.runs.show_runs()
+        self.calibrate.setVisible(has_movement_runs(session))
+        is_time = (self.runs.movements() or 0) >= ADVISED_MOVEMENTS and not has_decoder(session)
+        set_kind(self.calibrate, "primary" * is_time)
+        self.lead_to(elsewhere := before_a_run(workspace))
+        set_kind(self.onward, "primary" * (not is_time))
+        self.start.setVisible(elsewhere is None)
         obstacle = workspace.why_not_start(recording=True)
         self._hint.setText("Everything so far is kept." if running else obstacle or "")
         self.start.setText("Stop (Esc)" if running else "Start")
-        set_kind(self.start, "stop" if running else "primary")
+        set_kind(self.start, "stop" if running else "primary" * (not is_time))
         finishing = bool(workspace.run and workspace.run.stage == Stage.FINISHING)
         self.start.setEnabled(not finishing if running else obstacle is None)

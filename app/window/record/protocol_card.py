@@ -79,6 +79,11 @@ class ProtocolCard(QWidget):
             self.choice.setItemData(index, tip.strip(), Qt.ItemDataRole.ToolTipRole)
         self._load()
 
+    def lend(self, protocol: Protocol) -> None:
+        """One that has no file, until another is chosen."""
+        self.use(protocol.paradigm)
+        self._show(protocol)
+
     def presentation(self, sources: Sequence[Source]) -> Presentation | None:
         if (protocol := self.protocol) is None:
             return None
@@ -128,12 +133,16 @@ class ProtocolCard(QWidget):
             dialog.open()
 
     def _load(self) -> None:
-        self.protocol = None
+        protocol = None
         if chosen := self.choice.currentData():
             with self._workspace.reporting():
-                self.protocol = load_protocol(chosen)
-            if not self.protocol:
+                protocol = load_protocol(chosen)
+            if not protocol:
                 self.choice.setCurrentIndex(0)
+        self._show(protocol)
+
+    def _show(self, protocol: Protocol | None) -> None:
+        self.protocol = protocol
         settings = self.protocol and self.protocol.settings
         self.edit_button.setEnabled(self.protocol is not None)
         self._summary.setText(_summary(self.protocol))

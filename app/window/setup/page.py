@@ -3,6 +3,7 @@
 from PyQt6.QtWidgets import QTabWidget
 
 from ....widgets.controls import column, holder, label, row, set_kind
+from ..next_page import has_decoder, has_movement_runs
 from ..page import Page
 from ..workspace import Workspace
 from .channels_card import ChannelsCard
@@ -45,15 +46,14 @@ class SetupPage(Page):
     def _refresh(self) -> None:
         workspace, session = self.workspace, self.workspace.session
         obstacle = None if workspace.run else workspace.why_not_start(recording=True)
-        runs = [run for run in session.runs if not run.is_baseline] if session else []
-        has_decoder = bool(session and any(session.decoder_folder.glob("*.json")))
+        runs, decoder = has_movement_runs(session), has_decoder(session)
         if workspace.run:
             self.lead_to("Decode" if workspace.run.decoder else "Record")
-        elif has_decoder:
+        elif decoder:
             self.lead_to("Review" if obstacle else "Decode")
         else:
             self.lead_to("Calibrate" if runs else "Record")
-        if runs or has_decoder:
+        if runs or decoder:
             obstacle = None
         self._hint.setText((obstacle or "").replace(" in Set up", ""))
         self.next.setEnabled(obstacle is None)

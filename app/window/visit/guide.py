@@ -214,7 +214,8 @@ class Guide(QObject):
             self._check_fit()
         if isinstance(self.visit.step, plan.Feedback) and not self.visit.runs_done:
             self.decode.chooser.use(self.decoder_file() or self.earlier)
-        self.decode.feedback.setChecked(True)
+        if isinstance(self.visit.step, plan.Feedback):
+            self.decode.feedback.setChecked(True)
         self._offer_run()
         workspace.update()
         self.show_step()
@@ -227,9 +228,7 @@ class Guide(QObject):
             self._lend()
 
     def _lend(self) -> None:
-        card, protocol = self.record.protocol, self.next_run()
-        card.use(protocol.paradigm)
-        card.protocol = protocol
+        self.record.protocol.lend(self.next_run())
 
     def _check_fit(self) -> None:
         """Before the first run, whose length depends on it."""

@@ -1,6 +1,6 @@
 """Guided visit: choosing a plan, its steps with what came of each, the verdict and the comment."""
 
-from PyQt6.QtCore import QUrl
+from PyQt6.QtCore import QSize, QUrl
 from PyQt6.QtGui import QDesktopServices, QShowEvent
 from PyQt6.QtWidgets import QCheckBox, QStackedWidget
 
@@ -32,7 +32,7 @@ class VisitPage(Page):
         super().__init__(workspace := guide.workspace)
         self.guide = guide
         self.choosing = PlanCard(workspace)
-        self.steps = Table(["", "Step", "What"], wide=2)
+        self.steps = Table(["", "Step"], wide=1)
         self.steps.setHeaderHidden(True)
         self._name = label(kind="heading", wrap=True)
         self.from_earlier = QCheckBox()
@@ -147,8 +147,13 @@ class VisitPage(Page):
                 sign, what = ("–", "skipped") if skipped else ("✓", self._outcome(visit, index))
             elif visit and index == visit.index:
                 sign = "▶"
-            lines.append([sign, step.title, what])
+            lines.append([sign, f"{step.title}\n{what}".strip()])
         self.steps.fill(lines)
+        for index, item in enumerate(self.steps.rows()):
+            font = item.font(1)
+            font.setBold(bool(visit and index == visit.index))
+            item.setFont(1, font)
+            item.setSizeHint(1, QSize(0, 5 * self.fontMetrics().height() // 2))
 
     def _outcome(self, visit: Visit, index: int) -> str:
         step = visit.plan.steps[index]

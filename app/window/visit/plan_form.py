@@ -9,6 +9,7 @@ from msgspec import inspect
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QDialog, QDoubleSpinBox, QLineEdit, QMenu, QPushButton, QWidget
 
+from ....paradigms.names import protocol_title
 from ....paradigms.protocol import PARADIGMS
 from ....signals.errors import InputError
 from ....visits.guided.plan import STEPS, Step, VisitPlan, parse_plan, save_plan
@@ -35,7 +36,7 @@ class PlanForm(QDialog):
         self.name, self.description = QLineEdit(f"{plan.name}, my way"), QLineEdit(plan.description)
         own = [f"../protocols/{p.name}" for p in sorted(folder.parent.glob("protocols/*.toml"))]
         names = dict.fromkeys([*PARADIGMS, *own, plan.protocol, plan.without_emg])
-        options = [(Path(name).name, name) for name in names if name not in ("", "baseline")]
+        options = [(_caption(name), name) for name in names if name not in ("", "baseline")]
         self.protocol = choice(options, plan.protocol, "Protocol")
         self.without_emg = choice([("None", ""), *options], plan.without_emg, "Without EMG")
         self.lines: list[_Line] = []
@@ -135,3 +136,7 @@ class PlanForm(QDialog):
         else:
             self.saved.emit(path)
             self.accept()
+
+
+def _caption(name: str) -> str:
+    return protocol_title(name) if name in PARADIGMS else f"{Path(name).stem} (your own)"

@@ -1,11 +1,12 @@
 """The menus, the messages and the one current session."""
 
 from amplifier import Amplifier
-from PyQt6.QtWidgets import QFileDialog, QFrame
-from stored_sessions import write_session
+from PyQt6.QtWidgets import QFileDialog, QFrame, QPushButton
+from stored_sessions import NOTE, write_session
 
 from premotor.app.window.demo import prepare_demo
 from premotor.app.workers.notice import Notice
+from premotor.paradigms.published import TRIGGERS
 from premotor.sessions.fault_log import log_fault
 
 
@@ -69,6 +70,30 @@ def test_a_stored_session_opens_in_review_and_another_is_only_viewed_while_in_us
         assert window.windowTitle() == "P01, day – Premotor"
     window.menus.recent.aboutToShow.emit()
     assert [action.text() for action in window.menus.recent.actions()] == ["P01, day", "P02, day"]
+
+
+def test_the_primary_button_is_the_next_step_and_the_run_list_has_the_counts(user, tmp_path):
+    window = user.window
+
+    def primary(title):
+        user.go_to(title)
+        buttons = window.page.findChildren(QPushButton)
+        return [b.text() for b in buttons if b.isVisible() and b.property("kind") == "primary"]
+
+    pages = "Record", "Calibrate", "Decode"
+    assert list(map(primary, pages)) == [["Go to Set up"]] * 3
+    folder = write_session(tmp_path / "s", decoded={TRIGGERS: [(7.8, "move"), (36, "move")]}).folder
+    manifest = folder / "session.json"
+    manifest.write_text(manifest.read_text().replace('"decoder": null', '"decoder": "one.json"'))
+    user.workspace.open_session(folder)
+    assert (primary("Decode"), primary("Calibrate")) == (["Go to Calibrate"], ["Next"])
+    runs = window.calibrate.runs
+    user.wait(runs.count.text)
+    assert runs.count.text() == "▲ Only 5 movements in 1 ticked run."
+    (line,) = runs.table.rows()
+    cells = [line.text(column) for column in range(3, 8)]
+    assert cells[1:] == ["5", "0", "Caught 1 of 5, 1 false alarm", f"0:36 {NOTE[1]}"]
+    assert "&lt;b&gt;cough" in line.toolTip(7)
 
 
 def test_the_manual_and_a_diagnostics_file_that_names_nobody(user, tmp_path, monkeypatch):

@@ -85,7 +85,7 @@ def test_without_emg_it_takes_timed_cues_and_a_stopped_run_finishes_no_step(user
     quick = load_protocol("dorsiflexion").changed(instructions_s=0, ready_s=0)
     save_protocol(replace(quick, name="quick"), tmp_path / "protocols" / "quick.toml")
     kept = [plan.SignalCheck, plan.Contractions, plan.Baseline]
-    user.click(edited_plan(user, kept, "quick.toml").save_button)
+    user.click(edited_plan(user, kept, "quick (your own)").save_button)
     user.type(window.visit.choosing.code, "P01")
     press(user, "Start the visit")
     assert not bar.next.isEnabled()
