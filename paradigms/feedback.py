@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ..sessions.recording import Event
-from .pictures import GREEN, GREY, WHITE, Disc, Picture, Polygon
+from .pictures import GREEN, GREY, LONGEST_WORDS, WHITE, Disc, Picture, Polygon, Text
 from .published import HYBRID_PREFIX, THRESHOLD_MARKER
 
 _RADIUS = 0.28
@@ -63,6 +63,12 @@ class Feedback:
         level = round(self._level, 2) if time - self._decided < _STALE_S else 0.0
         share = min(1.0, level / max(self._threshold, 0.01))
         return Disc((0, 0), share * _RADIUS, RISING), Polygon(_RING, GREY, filled=False)
+
+
+def with_feedback(picture: Picture, feedback: Picture) -> Picture:
+    """The cues stay in front, and a sentence that has to be read gets none."""
+    is_read = any(isinstance(shape, Text) and len(shape.text) > LONGEST_WORDS for shape in picture)
+    return picture if is_read else feedback + picture
 
 
 def _triangle(dx: int, dy: int) -> Polygon:

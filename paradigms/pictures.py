@@ -38,6 +38,8 @@ Shape: TypeAlias = Text | Polygon | Disc
 Picture: TypeAlias = tuple[Shape, ...]
 
 OUTLINE = 0.005
+LONGEST_WORDS = 24
+"""A text of more letters is a sentence: smaller, and read rather than glanced at."""
 
 
 def box(

@@ -3,11 +3,20 @@
 from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QImage, QPainter, QPen, QPolygonF
 
-from ..pictures import BACKGROUND, OUTLINE, WHITE, Disc, Picture, Point, Polygon, Text
+from ..pictures import (
+    BACKGROUND,
+    LONGEST_WORDS,
+    OUTLINE,
+    WHITE,
+    Disc,
+    Picture,
+    Point,
+    Polygon,
+    Text,
+)
 
 _WORD_HEIGHT = 0.09
 _SENTENCE_HEIGHT = 0.048
-_LONGEST_WORDS = 24
 _FLAGS = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 
 
@@ -62,7 +71,7 @@ def _text_area(area: QRectF) -> QRectF:
 def _fitted(text: str, area: QRectF) -> tuple[QFont, QRectF]:
     """The largest font, up to the usual size, in which the text fits; and where the text lies."""
     font, room = QFont(), _text_area(area)
-    pixels = area.height() * (_WORD_HEIGHT if len(text) <= _LONGEST_WORDS else _SENTENCE_HEIGHT)
+    pixels = area.height() * (_WORD_HEIGHT if len(text) <= LONGEST_WORDS else _SENTENCE_HEIGHT)
     while True:
         font.setPixelSize(max(1, round(pixels)))
         used = QFontMetricsF(font).boundingRect(room, _FLAGS, text)

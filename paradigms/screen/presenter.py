@@ -13,6 +13,7 @@ from ...streams.discovery import Source
 from ...streams.inlet import open_inlets
 from ...streams.outlet import Outlet, now
 from ..center_out import CenterOut
+from ..feedback import with_feedback
 from ..pictures import WHITE, Picture, box
 from ..protocol import Protocol
 from ..published import CURSOR, MARKERS
@@ -83,7 +84,7 @@ class Presenter:
         self.picture = () if runner.finished else runner.picture()
         feedback = self._feedback.picture(due) if self._feedback else ()
         if feedback and not (runner.finished or runner.progress().paused):
-            self.picture += feedback
+            self.picture = with_feedback(self.picture, feedback)
         if any(cue.visual for cue in cues):
             self._flash_until = due + _FLASH_S
         flipped = display.show(self._with_patch(self.picture, due))

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from premotor.paradigms.feedback import FIRED, RISING, Feedback
-from premotor.paradigms.pictures import GREEN
+from premotor.paradigms.feedback import FIRED, RISING, Feedback, with_feedback
+from premotor.paradigms.pictures import CROSS, GREEN, words
 from premotor.paradigms.senses import Senses
 from premotor.sessions.header import Header
 from premotor.signals.channels import Channel, Role
@@ -38,6 +38,13 @@ def test_a_trigger_shows_its_direction_for_a_second(label, pointing):
     towards = [2 * t - a - b for t, a, b in zip(tip, one, other, strict=True)]
     assert [round(step / math.hypot(*towards)) for step in towards] == list(pointing)
     assert len(feedback.picture(6.1)) == 2
+
+
+def test_feedback_never_covers_a_cue_or_crosses_the_instructions():
+    feedback, sentence = Feedback().picture(0.0), words("Lift your foot whenever you wish.")
+    assert with_feedback(CROSS, feedback) == (*feedback, *CROSS)
+    assert with_feedback(words("Relax"), feedback) == (*feedback, *words("Relax"))
+    assert with_feedback(sentence, feedback) == sentence
 
 
 def test_to_a_protocol_a_stimulus_is_one_movement_that_lasts_until_the_emg_is_back():
