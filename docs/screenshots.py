@@ -18,6 +18,7 @@ from premotor.app.settings import Settings  # noqa: E402
 from premotor.app.window.main_window import MainWindow  # noqa: E402
 from premotor.app.window.workspace import Workspace  # noqa: E402
 from premotor.paradigms.protocol import load_protocol  # noqa: E402
+from premotor.paradigms.screen.display import ScreenOptions  # noqa: E402
 from premotor.simulation.stored_run import add_simulated_run  # noqa: E402
 from premotor.streams.config import use_private_loopback  # noqa: E402
 
@@ -25,8 +26,8 @@ from premotor.streams.config import use_private_loopback  # noqa: E402
 def tour(user: User, home: Path) -> None:
     window, workspace = user.window, user.workspace
 
-    def save(name: str) -> None:
-        user.qtbot.wait(400)
+    def save(name: str, settle_ms: int = 400) -> None:
+        user.qtbot.wait(settle_ms)
         window.grab().save(str(DOCS / f"{name}.png"))
 
     session, _ = add_simulated_run(home / "virtual" / "day-1", load_protocol("dorsiflexion"), 0)
@@ -38,6 +39,8 @@ def tour(user: User, home: Path) -> None:
         user.wait(lambda: not window.calibrate.job.busy)
     save("verdict")
     user.go_to("Set up")
+    user.wait(lambda: workspace.monitor.feed.muscles.movements())
+    user.qtbot.wait(7000)
     save("setup")
     user.go_to("Review")
     window.review.tabs.setCurrentWidget(window.review.analyses)
@@ -45,12 +48,22 @@ def tour(user: User, home: Path) -> None:
     save("review")
     user.go_to("Calibrate")
     user.click(window.calibrate.next)
+    window.decode.feedback.setChecked(True)
     user.start(window.decode.start)
-    feed = workspace.monitor.feed
-    user.wait(lambda: len(feed.triggers) >= 4 and feed.now > feed.triggers[-1].time + 2, 300)
-    save("decode")
+    user.click(window.decode.run.skip)
+    feed, bars = workspace.monitor.feed, window.decode.live.bars
+    user.wait(lambda: len(feed.triggers) >= 5 and bars.probabilities[1] > bars.threshold, 300)
+    save("decode", 0)
     user.click(window.decode.start)
     user.saved_run()
+    workspace.streams.stop_stand_in()
+    user.go_to("Review")
+    window.notices.clear()
+    window.review.tabs.setCurrentWidget(traces := window.review.traces)
+    traces.show_run(2)
+    user.wait(lambda: traces.review and traces.review.tally() and not traces.job.busy)
+    traces.correcting.show_whole()
+    save("traces")
 
 
 if __name__ == "__main__":
@@ -59,7 +72,7 @@ if __name__ == "__main__":
         use_private_loopback(Path(folder))
         qt_api.set_qt_api("pyqt6")
         application = QApplication([])
-        shown = MainWindow(Workspace(Settings(theme="light")))
+        shown = MainWindow(Workspace(Settings(theme="light", screen=ScreenOptions("qt"))))
         shown.resize(1366, 740)
         shown.show()
         try:

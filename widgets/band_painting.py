@@ -9,6 +9,7 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 
+from ..paradigms.marker_words import class_in_words
 from ..sessions.indexed.tracks import Excerpt
 from ..signals.arrays import Floats, Mask, Signal
 from ..signals.channels import VOLTAGE_ROLES, Channel, Role, is_voltage
@@ -171,7 +172,7 @@ def paint_probabilities(canvas: Canvas, block: Block) -> None:
     canvas.pen(theme.muted)
     for text, y in (("1", top + 3), ("0", bottom - 2)):
         canvas.text(QRectF(2, y - 7, NAMES_PX - 7, 14), text, _RIGHT)
-    names = [channel.name for channel in block.band.track.channels][1:]
+    names = [class_in_words(channel.name) for channel in block.band.track.channels][1:]
     entries = [(name, theme.of_class(n + 1), _STYLES[n % 4]) for n, name in enumerate(names)]
     if excerpt := _excerpt(canvas, block, False):
         curves = list(excerpt.values[1:])

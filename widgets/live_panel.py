@@ -45,7 +45,7 @@ class LivePanel(QFrame):
         """The set in which the user has scrolled. Any other stays centred on Cz."""
         usual = Magnification()
         self.channels = choice([], name="Which channels are shown; all are recorded")
-        self.channels.setMinimumContentsLength(9)
+        self.channels.setMinimumContentsLength(11)
         self.channels.activated.connect(self._chose_set)
         self.lane_count = choice(
             [("Auto", None), *((str(n), n) for n in (4, 8, 16, 32)), ("All", EVERY_LANE)],

@@ -34,8 +34,10 @@ def colour_of(mark: Mark) -> str:
 
 def caption_of(mark: Mark) -> str:
     text, remark = " ".join(mark.text.split()), REASONS.get(mark.remark, mark.remark)
+    if mark.kind in (Kind.MOVEMENT, Kind.TRIGGER):
+        text = class_in_words(text)
     if mark.kind == Kind.TRIGGER:
-        text, remark = class_in_words(text), remark and trigger_sign(mark.remark).words.lower()
+        remark = remark and trigger_sign(mark.remark).words.lower()
     return f"{text} ({remark})" if remark else text
 
 
@@ -127,7 +129,7 @@ def _shade(canvas: Canvas, mark: Mark, decoders: Sequence[Block]) -> None:
         canvas.painter.fillRect(strip, shade)
         if strip.width() > canvas.painter.fontMetrics().horizontalAdvance(mark.text[:6]) + 6:
             canvas.pen(colours().text)
-            canvas.text(strip.adjusted(3, 0, 0, 0), mark.text)
+            canvas.text(strip.adjusted(3, 0, 0, 0), class_in_words(mark.text))
 
 
 def _paint_row(canvas: Canvas, marks: Sequence[Mark], top: float, chosen: Mark | None) -> None:

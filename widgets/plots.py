@@ -1,7 +1,7 @@
 """pyqtgraph views that follow the theme."""
 
 import pyqtgraph as pg
-from PyQt6.QtCore import QEvent, QSize
+from PyQt6.QtCore import QEvent, QSize, Qt
 from PyQt6.QtGui import QColor
 
 from .overlays import small_font
@@ -15,6 +15,7 @@ class Figure(pg.GraphicsLayoutWidget):
         self._axes: list[pg.AxisItem] = []
         super().__init__()
         self.ci.setContentsMargins(4, 4, 4, 2)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def add_plot(
         self, row: int, x_label: str = "", y_label: str = "", column: int = 0

@@ -124,12 +124,13 @@ class MainWindow(QMainWindow):
 
     def go_to(self, title: str) -> None:
         page = self._pages[title]
-        if page.traces_place is not None:
-            page.traces_place.addWidget(self.live)
-            self.live.show()
+        # The Tab key comes to them in this order.
         if page.protocol_place is not None:
             page.protocol_place.addWidget(self._protocol)
             self._protocol.show()
+        if page.traces_place is not None:
+            page.traces_place.addWidget(self.live)
+            self.live.show()
         self._stack.setCurrentWidget(page)
         self.steps[title].setChecked(True)
         self.notices.turn_to(title)

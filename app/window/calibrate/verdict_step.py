@@ -80,8 +80,11 @@ class VerdictStep(QWidget):
             ]
         )
         self.tabs.removeTab(1)
+        # The Tab key cannot get past a tab bar that is hidden but takes the focus.
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         if len(evaluation.comparison) > 1:
             self.tabs.setCurrentIndex(self.tabs.addTab(self._compared, "Compared decoders"))
+            self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         items = self.comparison.rows()
         for item, line in zip(items, evaluation.comparison, strict=True):
             item.setDisabled(line.score is None)

@@ -105,3 +105,6 @@ def test_where_nothing_decodes_it_says_so_and_what_to_try(user, tmp_path):
     assert "Check the electrodes" in wizard.verdict.advice.text()
     assert not wizard.evaluation.comparison[0].recommended
     assert wizard.next.text() == "Save anyway"
+    wizard.verdict.details_button.setFocus()
+    user.press(Qt.Key.Key_Tab)
+    assert wizard.back.hasFocus()

@@ -159,7 +159,7 @@ def test_correct_by_mouse(reviewer):
     user.click(panel.reject)
     assert (panel.reject.text(), panel.table.rows()[1].text(1)) == (
         "Use trial",
-        "▽ move (rejected)",
+        "▽ Move (rejected)",
     )
     reviewer.drag(12.0, 13.0, Qt.KeyboardModifier.ShiftModifier)
     assert reviewer.found().bad_stretches == [pytest.approx((12, 13), abs=0.02)]
