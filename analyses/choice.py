@@ -15,8 +15,8 @@ REFERENCES = {
 QUESTIONS = {
     "mrcp": "Is there a slow wave?",
     "snr": "Is there a slow wave?",
-    "erds": "Do the rhythms change?",
-    "spectra": "Do the rhythms change?",
+    "erds": "Do rhythms change?",
+    "spectra": "Do rhythms change?",
     "behaviour": "How did they move?",
     "decoding": "What can be decoded?",
 }

@@ -24,6 +24,7 @@ from ...widgets.feed import Feed
 from ...widgets.live_panel import LivePanel
 from ...widgets.notices import Message, Notices, Tone
 from ...widgets.theme import apply_theme
+from ..workers.live_run import LiveRun
 from ..workers.notice import Notice
 from .bad_channels import BadChannels
 from .calibrate.page import CalibratePage
@@ -61,6 +62,7 @@ class MainWindow(QMainWindow):
         workspace.noticed.connect(self._pass_on)
         workspace.moved_on.connect(self._outdate_notices)
         workspace.switched.connect(self._clear_notices)
+        workspace.run_ended.connect(self._clear_stream_notices)
         self.elsewhere = button(
             "▲ The recording is not reaching the disk. Go on in another folder…", self._move, "stop"
         )
@@ -220,6 +222,11 @@ class MainWindow(QMainWindow):
         """Another page's warnings stay with it, and a run's alarms for as long as it goes on."""
         here = (self.page.title,) if self.workspace.run else (self.page.title, None)
         self.notices.clear(lambda message: message.place in here)
+
+    def _clear_stream_notices(self, run: LiveRun) -> None:
+        """Only a run takes them back; from here on the status strip tells of the streams."""
+        names = {source.header.name for source in run.plan.sources} - {""}
+        self.notices.clear(lambda message: message.about in names)
 
     def _clear_notices(self) -> None:
         session = self.workspace.session

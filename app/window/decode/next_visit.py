@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QDialog, QStackedWidget, QWidget
 
 from ....models.judging import plain_words
 from ....models.judging.scoring import Verdict
+from ....models.methods.titles import file_title
 from ....models.stored.decoder import load_decoder, save_decoder
 from ....sessions.documents import unused_path
 from ....signals.errors import InputError
@@ -66,7 +67,7 @@ class NextVisitDialog(QDialog):
         self.go = button("", self._go, "primary")
         layout = column(
             card(
-                label(path.stem, "heading", wrap=True),
+                label(file_title(path.stem), "heading", wrap=True),
                 label(f"{origin(decoder)} {known}{simulated}", "hint", wrap=True),
                 self.fit,
                 self.stranger,

@@ -9,6 +9,7 @@ from msgspec import inspect
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 
+from ....paradigms.names import protocol_title
 from ....paradigms.protocol import Protocol, parse_protocol, save_protocol
 from ....signals.errors import InputError
 from ....widgets.controls import button, card, column, form, label, row
@@ -20,7 +21,7 @@ class ProtocolForm(QDialog):
     def __init__(self, parent: QWidget, protocol: Protocol, folder: Path) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle(f"Edit a copy of {protocol.name}")
+        self.setWindowTitle(f'Edit a copy of "{protocol_title(protocol.name)}"')
         self._content, self._folder = protocol.content(), folder
         self._titles = {"name": "Name"} | _titles(protocol.settings) | _titles(protocol.texts)
         self.name = QLineEdit(f"{protocol.name}-copy")

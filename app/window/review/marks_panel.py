@@ -77,8 +77,10 @@ class MarksPanel(QWidget):
 
     def refresh(self) -> None:
         review = self._correcting.review
-        marks = review.marks if review else {}
-        topics = [(f"{kind} ({len(marks.get(kind, ()))})", kind.value) for kind in Kind]
+        counts = {kind: str(len(marks)) for kind, marks in review.marks.items()} if review else {}
+        if review and review.found is None:
+            counts[Kind.MOVEMENT] = "…"
+        topics = [(f"{kind} ({counts.get(kind, 0)})", kind.value) for kind in Kind]
         refill(
             self.topic, [*topics, (_HISTORY, _HISTORY), (_KEYS, _KEYS)], self.topic.currentData()
         )

@@ -176,8 +176,11 @@ def test_a_channel_marked_in_the_traces_is_bad_in_this_run_and_not_for_the_next_
     )
     live.menu.actions()[0].trigger()
     live.menu.close()
+    amplifier.sending = False
+    user.sees("has stopped sending")
     user.click(record.start)
     assert user.saved_run().streams
+    assert not any("keeps looking" in text for text in user.window.notices.texts)
     first = user.workspace.session
     assert load_corrections(first, 1).bad(Role.EEG) == ("Cz",)
     user.workspace.new_session("P02")
