@@ -67,7 +67,7 @@ def read_design(table: Path | None, members: Sequence[Member]) -> Design:
     design, names = Design({}, {}), [member.name for member in members]
     if table is None:
         return design
-    seen = set()
+    seen, spellings = set(), {}
     # A condition may well be called "none".
     lines = rows(table, "session", "table", lambda cell: cell.lower() in ("", "n/a"))
     for line, row in (each for each in lines if each[1]):
@@ -83,7 +83,9 @@ def read_design(table: Path | None, members: Sequence[Member]) -> Design:
         if "participant" in row:
             design.participants[name] = check_participant_code(row["participant"])
         if "condition" in row:
-            design.conditions[name] = row["condition"]
+            # "Sham" and "sham" would otherwise be two groups.
+            given = row["condition"]
+            design.conditions[name] = spellings.setdefault(given.casefold(), given)
     if not (design.participants or design.conditions):
         raise InputError(f'"{table}" gives no session a "participant" or a "condition". Add one.')
     return design

@@ -24,7 +24,7 @@ from premotor.analyses.mrcp import potentials
 from premotor.analyses.selection import Selection
 from premotor.analyses.sharing import DIED, on_this_computer
 from premotor.analyses.study import report
-from premotor.analyses.study.members import identified
+from premotor.analyses.study.members import identified, read_design
 from premotor.analyses.study.running import Study, run_study
 from premotor.analyses.study.summary import Summary
 from premotor.models.stored.decoder import load_decoder
@@ -197,6 +197,9 @@ def test_a_design_names_conditions_and_bad_input_loses_nothing(studied, run, tmp
     rows = [(row["participant"], row["condition"]) for row in done["participants"]]
     assert rows == [("A", "none"), ("P1", "<b>stim")]
     assert "&lt;b&gt;stim" in (out / "report.html").read_text(encoding="utf-8")
+    design.write_text("session,condition\na,Sham\nb,sham\n")
+    members = [Member(name, folder) for name in "ab"]
+    assert read_design(design, members).conditions == {"a": "Sham", "b": "Sham"}
 
 
 @pytest.mark.parametrize(
