@@ -3,7 +3,7 @@
 The run has 63 EEG channels and one of EMG at 1 kHz, in the recorder's chunks of 50 ms, with
 jittered stamps, clock offsets and a cue for each movement. pyxdf and the window each get a fresh
 process and a file that the system has cached. The window opens the run twice: with no index, as
-after an import, and with the one that the recorder leaves.
+after an import, and with the one that the recorder leaves. Neither clock includes imports.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -110,6 +111,7 @@ def browse(folder: Path, to_the_end: bool = True) -> tuple[float, float, dict[st
     window.resize(1366, 740)
     window.show()
     wait(lambda: window.windowHandle().isExposed())
+    import_module("scipy.signal")  # As `launch` does, while the user looks for the session.
     start = time.perf_counter()
     window.review.review(folder)
     wait(lambda: browser.bands)

@@ -16,6 +16,7 @@ class ViewList(Table):
     def __init__(self) -> None:
         super().__init__(["Analysis"])
         self.setHeaderHidden(True)
+        self.setUniformRowHeights(False)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setStyleSheet("QTreeView::item:disabled { color: palette(text) }")
         self._questions: dict[str, tuple[QTreeWidgetItem, dict[str, QTreeWidgetItem]]] = {}
