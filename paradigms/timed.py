@@ -18,7 +18,8 @@ from .trials import CATCH, RAMP, TRY
 DUE_IN = "due-in"
 """As the ring appears; the seconds until the moment to try follow the slash."""
 _ATTEMPT = "attempt"
-_WIDEST, _CIRCLE = 0.36, 0.07
+_WIDEST, _CIRCLE = 0.26, 0.07
+"""The ring starts inside the feedback's circle, so that it meets only one."""
 _CORNERS = 72
 
 

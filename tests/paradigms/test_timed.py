@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from fake_clock import Rehearsal
 
+from premotor.paradigms.feedback import Feedback
 from premotor.paradigms.pictures import Text
 
 DOWN, UP = "stand-to-sit", "sit-to-stand"
@@ -36,6 +37,13 @@ def test_after_its_words_a_catch_trial_shows_just_what_an_attempt_shows(name):
         a != b for a, b in zip(first, second, strict=True)
     ]
     assert len(set(first)) > 12
+
+
+def test_the_ring_never_crosses_the_feedbacks_circle():
+    run = Rehearsal("dorsiflexion-timed", emg=False)
+    run.until("ramp/")
+    ring, circle = run.runner.picture()[-1], Feedback().picture(0.0)[-1]
+    assert 0.2 < np.hypot(*ring.points[0]) < np.hypot(*circle.points[0])
 
 
 @pytest.mark.parametrize(("transitions", "asked"), [("both", [UP, DOWN] * 2), (UP, [UP] * 4)])

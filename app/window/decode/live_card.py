@@ -1,4 +1,4 @@
-"""What the decoder says now, and its running score against the EMG."""
+"""What the decoder says now, and its running score against the EMG or a timed cue."""
 
 import math
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ _RESUMING_S = 0.3
 _LISTED_TRIGGERS = 50
 _SCORING_EVERY_S = 0.25
 _HEIGHT_PX, _SCORE_PX = 152, 270
-_NO_EMG = "There is no EMG, so the triggers cannot be scored."
+_NO_EMG = "There is no EMG, so the triggers are scored only under a timed protocol."
 _COUNTED = {
     Outcome.HIT: "Caught",
     Outcome.LATE: "Late",
@@ -53,9 +53,13 @@ class LiveCard(QWidget):
         self.hits, self.late, self.false, self.unjudged, self.latency, self.right = (
             label("–", "heading") for _ in range(6)
         )
-        self.unjudged.setToolTip("A stimulus or a dropout hid the EMG: hits or false alarms")
-        self.latency.setToolTip("The median, from the EMG onset. Below zero is before it")
-        self.triggers = Table(["Trigger at", "Class", "Against the EMG"], "No trigger yet.", wide=2)
+        self.unjudged.setToolTip(
+            "Hits or false alarms: the EMG was hidden, or the trial showed no movement"
+        )
+        self.latency.setToolTip(
+            "The median, from the onset or the moment to try. Below zero is before"
+        )
+        self.triggers = Table(["Trigger at", "Class", "Outcome"], "No trigger yet.", wide=2)
         self._hybrid = label("Hybrid: EEG and EMG", "warning")
         self._hybrid.hide()
         self.waiting = label(wrap=True)
@@ -120,10 +124,12 @@ class LiveCard(QWidget):
     def _awaited(self, run: LiveRun) -> str:
         """Why there is no score yet."""
         workspace, state = self._workspace, run.screen_state
-        if not workspace.monitor.feed.muscles.names:
-            return _NO_EMG
         if self.tally and self.tally.movements:
             return ""
+        if run.decoder and run.decoder.timed:
+            return "Waiting for the first attempt. The ring will ask for it."
+        if not workspace.monitor.feed.muscles.names:
+            return _NO_EMG
         if run.decoder and (status := run.decoder.last_status) and status.blanks and self._seen:
             return _ALL_HIDDEN
         if state and state.progress.paused:
@@ -158,7 +164,7 @@ class LiveCard(QWidget):
         listed = list(zip(triggers[-_LISTED_TRIGGERS:], outcomes[-_LISTED_TRIGGERS:], strict=True))
         self._workspace.monitor.feed.judged = [(each.time, outcome) for each, outcome in listed]
         if score := self.tally:
-            self._show_tally(score)
+            self._show_tally(score, decoder.what)
             right = [so for place, so in self._as_asked.items() if outcomes[place] == Outcome.HIT]
             self._figures.setRowVisible(self.right, bool(right))
             self.right.setText(f"{sum(right)} of {len(right)} caught")
@@ -186,8 +192,8 @@ class LiveCard(QWidget):
         asked = marker.partition("/")[2]
         return asked if len(self._classes) > 2 and asked in self._classes else None
 
-    def _show_tally(self, score: Tally) -> None:
-        self.hits.setText(f"{score.hits} of {counted(score.movements, 'movement')}")
+    def _show_tally(self, score: Tally, what: str) -> None:
+        self.hits.setText(f"{score.hits} of {counted(score.movements, what)}")
         per_minute = f" ({score.false / score.minutes:.1f} a minute)" if score.minutes > 0.5 else ""
         self.false.setText(f"{score.false}{per_minute}")
         self.late.setText(str(score.late))

@@ -56,7 +56,7 @@ class RunCard(QWidget):
         super().__init__()
         self._workspace = workspace
         self._progress: Progress | None = None
-        self.heading = label(kind="heading")
+        self.heading = label(kind="heading", wrap=True)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.screen_facts, self.count, self.time_left = label(kind="hint"), label(), label()
         self._bar = QProgressBar()
