@@ -24,7 +24,7 @@ class RunsStep(QWidget):
         )
         self.count = label()
         self.table.counted.connect(self._refresh)
-        usual = "As usual: the markers named at import, else the cursor, else the EMG"
+        usual = "As usual: a timed cue, sensor or markers kept with the run, else cursor or EMG"
         self.source_choice = choice(
             [(usual, None), *((text, name) for name, text in SOURCES.items())]
         )

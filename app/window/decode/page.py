@@ -122,7 +122,9 @@ class DecodePage(Page):
         self._clear()
         trained_for = decoder.trained_on.participant
         if workspace.session and workspace.session.manifest.participant != trained_for:
-            workspace.told.emit(f"This decoder was calibrated for {trained_for}.", True)
+            workspace.told.emit(
+                f'This decoder was calibrated for participant "{trained_for}".', True
+            )
         if why := objection(decoder.score):
             workspace.told.emit(f"This decoder is not usable: {why}.", True)
 
