@@ -40,7 +40,7 @@ def with_new_eeg(run: LabelledRun, protocol: str, seed: int) -> LabelledRun:
     times = np.arange(0, run.times[-1], 1 / RATE_HZ)
     brain = Brain(replace(MONTAGES[protocol], eeg_rate_hz=RATE_HZ), 0.0, rng, Person())
     eeg, eog = np.split(brain.render(times, Behaviour(rng, False)), [len(run.channels)])
-    return replace(run, rate_hz=RATE_HZ, times=times, eeg=eeg, eog=eog)
+    return replace(run, rate_hz=RATE_HZ, times=times, eeg=eeg, eog=eog, motion=None)
 
 
 def study(protocol: str, seeds: int, decoders: list[str] | None) -> None:
