@@ -6,7 +6,6 @@ from functools import cached_property
 
 from ..signals.channels import find_label
 from ..signals.errors import InputError, listed
-from ..signals.quality import dead_channels
 from .chain.setup import Value
 from .judging.scoring import Criterion
 from .matching import Span
@@ -180,7 +179,7 @@ def _usable_channels(
         unwanted.add(names[row])
     dropped: dict[str, str] = {}
     for run in runs:
-        faults = dead_channels(run.eeg)
+        faults = run.faults()
         for name in names:
             row = find_label(name, run.channels)
             if name not in unwanted and (fault := "absent" if row is None else faults[row]):

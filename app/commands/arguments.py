@@ -55,6 +55,12 @@ SEED = {"type": number(int, 0, 2**32), "metavar": "N"}
 SECONDS = {"type": number(float, 0.1), "metavar": "S", "help": "stop after this long"}
 RATE = {"type": number(float, 0.001, 1e6), "metavar": "HZ", "help": "for text with no times"}
 STREAM = {"action": "append", "required": True, "metavar": "NAME"}
+WINDOW = {
+    "type": number(float, -30, 30),
+    "nargs": 2,
+    "metavar": ("START", "STOP"),
+    "help": "analyse this stretch, in seconds around each marker (default for cues: 0.5 2.5)",
+}
 NAMES = {"type": comma_separated, "action": "extend", "default": [], "metavar": "CH,CH"}
 EMG = NAMES | {"help": "channels that are EMG, whatever their source says"}
 PARTICIPANT = {"metavar": "CODE", "help": "the participant's code, for a new session"}

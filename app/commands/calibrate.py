@@ -11,6 +11,7 @@ from .arguments import (
     NAMES,
     RUNS,
     SESSION,
+    WINDOW,
     Add,
     add_source,
     number,
@@ -35,13 +36,7 @@ def declare(add: Add) -> None:
     )
     add("--run", **RUNS)
     add_source(add)
-    add(
-        "--window",
-        type=number(float, -30, 30),
-        nargs=2,
-        metavar=("START", "STOP"),
-        help="analyse this stretch, in seconds around each marker (default for cues: 0.5 2.5)",
-    )
+    add("--window", **WINDOW)
     add("--exclude", **NAMES, help="EEG channels to leave out")
     add(
         "--false-per-minute",

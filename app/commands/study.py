@@ -8,7 +8,7 @@ from ...analyses.study import report, tables
 from ...analyses.study.running import Study, run_study
 from ...models.judging import plain_words
 from ...signals.errors import InputError, counted, listed
-from .arguments import NAMES, Add, add_source, number, source_of
+from .arguments import NAMES, WINDOW, Add, add_source, number, source_of
 from .channel_arguments import add_channel_choices, choices_of
 from .output import Result, Steps, aligned
 
@@ -29,13 +29,7 @@ def declare(add: Add) -> None:
     )
     add("--channels", **NAMES, help="of the averages and area (default: C3,Cz,C4, and all)")
     add_source(add)
-    add(
-        "--window",
-        type=number(float, -30, 30),
-        nargs=2,
-        metavar=("START", "STOP"),
-        help="decode this stretch, in seconds around each marker (default for cues: 0.5 2.5)",
-    )
+    add("--window", **WINDOW)
     add_channel_choices(add)
     add("--report", choices=report.FORMS, default="html", help="its form (default html)")
     add(
