@@ -1,7 +1,8 @@
 """Files written by released versions keep opening, whole. Never write them again: add a folder.
 
 `released/0.1.0` has a simulated session with corrections, a decoder of each kind with three of the
-probabilities that it gave on that session, a protocol and the settings.
+probabilities that it gave on that session, a protocol and the settings. `released/0.2.0` has version 2
+of each, a plan, a visit and a comment; its decoders tell kinds apart or remove an artifact.
 """
 
 import json
@@ -18,10 +19,15 @@ from premotor.loop.outputs import OutputOptions
 from premotor.models.stored.decoder import load_decoder
 from premotor.paradigms.protocol import load_protocol, parse_protocol
 from premotor.paradigms.screen.display import ScreenOptions
+from premotor.sessions.comment import load_comment
 from premotor.sessions.corrections import load_corrections
 from premotor.sessions.session import Session
+from premotor.visits.guided.plan import Baseline, load_plan
+from premotor.visits.guided.visit import load_visit
 
 FIRST = Path(__file__).parent / "released" / "0.1.0"
+SECOND = FIRST.with_name("0.2.0")
+DECISIONS = json.loads((SECOND / "decisions.json").read_text())
 PROBABILITIES = json.loads((FIRST / "probabilities.json").read_text())
 
 
@@ -88,3 +94,39 @@ def test_an_old_decoders_late_triggers_now_count_against_it(tmp_path):
         )
         verdicts.append(load_decoder(tmp_path / "d.json").score.verdict)
     assert verdicts == ["usable", "unreliable"]
+
+
+def test_the_second_session_with_its_mend_and_its_detector():
+    session = Session(SECOND / "session")
+    assert session.load(1).streams[2].header.channels[0].name == "Tibialis"
+    assert session.run(1).onsets.threshold == 4
+    assert api.read_run(session.folder).movements == (
+        (pytest.approx(13.009, abs=0.002), "dorsiflexion"),
+    )
+    protocol, stored = load_protocol(SECOND / "one-lift.toml"), session.run(1).protocol
+    assert protocol.settings.movement_s == 1.5
+    assert parse_protocol(stored.content, stored.name) == protocol
+
+
+def test_the_plan_the_visit_and_the_comment():
+    plan, visit = load_plan(SECOND / "plan.toml"), load_visit(Session(SECOND / "session"))
+    assert (plan.name, len(plan.steps), visit.plan) == ("Lifting the foot", 7, plan)
+    assert [passed.skipped for passed in visit.passed] == [False, True]
+    assert (visit.step, visit.protocol.paradigm) == (Baseline(seconds=30), "dorsiflexion")
+    assert load_comment(Session(SECOND / "session")) == "Tired after the second run."
+
+
+def test_the_second_settings_keep_the_blank_and_the_limits(monkeypatch):
+    monkeypatch.setenv("PREMOTOR_HOME", str(SECOND))
+    assert load_settings().outputs == OutputOptions("COM3", 9600, 0.5, 2.0, 6, 40)
+
+
+@pytest.mark.parametrize("name", DECISIONS)
+def test_each_second_decoder_decides_as_it_did(name):
+    run, then = api.read_run(SECOND / "session"), DECISIONS[name]
+    decoder = load_decoder(SECOND / "session" / "decoders" / f"{name}.json")
+    eeg = run.eeg[[run.channels.index(channel) for channel in decoder.channels]]
+    decisions = decoder.chain().push(eeg, run.times)
+    assert decoder.score.source.cause == then["source"]
+    assert decisions.times[decisions.fired].tolist() == pytest.approx(then["triggers"], abs=1e-5)
+    assert np.nanmean(decisions.probabilities, axis=1) == pytest.approx(then["means"], abs=1e-6)
