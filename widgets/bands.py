@@ -15,7 +15,6 @@ from .lanes import round_up
 _LEAST_LANE_PX = 15.0
 _PINNED_MUSCLES = 8
 _PROBABILITIES_PX = 100.0
-_AROUND_S = 0.5
 _SAMPLE_S = 8.0
 
 
@@ -98,17 +97,19 @@ def usual_spans(track: Track, span_s: tuple[float, float], blanks: Sequence[Blan
     steady = track.role in (Role.EEG, Role.EOG) or not track.ready
     start_s = float(track.samples.times(0, 1)[0]) if steady else span_s[0]
     stop_s = start_s + _SAMPLE_S if steady else max(span_s[1], start_s + _SAMPLE_S)
-    excerpt = track.excerpt(lanes, start_s, stop_s, 8 if steady else 4000 if blanks else 100)
+    pieces = 8 if steady else 4000 if blanks else 100
+    excerpt = track.excerpt(lanes, start_s, stop_s, pieces)
+    piece_s, ranks = (stop_s - start_s) / pieces, [3 / pieces, 1 - 3 / pieces]
     spans = np.zeros(len(lanes))
     # A stimulator's artifact would flatten all else.
-    near = [Blank(blank.start - _AROUND_S, blank.stop + _AROUND_S) for blank in blanks]
+    near = [Blank(blank.start - piece_s, blank.stop + piece_s) for blank in blanks]
     clear = True if steady or not excerpt else ~within(excerpt.times, near)
     for lane in lanes if excerpt else ():
         assert excerpt
         values = excerpt.values[lane][np.isfinite(excerpt.values[lane]) & clear]
         if len(values) > 1:
             swings = np.abs(np.diff(values))
-            spans[lane] = np.median(swings) if steady else np.ptp(np.quantile(values, [0.03, 0.97]))
+            spans[lane] = np.median(swings) if steady else np.ptp(np.quantile(values, ranks))
     # An onset is easier to place when the peaks of the bursts overflow their lane.
     spans *= 0.4 if track.role == Role.EMG else 1.4 if steady else 1.0
     if track.role in VOLTAGE_ROLES:

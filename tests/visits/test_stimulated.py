@@ -15,9 +15,10 @@ from premotor.sessions.edits import Relabel
 from premotor.sessions.header import Origin, marker_header
 from premotor.sessions.importing import import_files
 from premotor.sessions.indexed.index import build_index
-from premotor.sessions.recording import Recording, Stream
+from premotor.sessions.recording import Event, Recording, Stream
 from premotor.sessions.session import Session
 from premotor.signals.channels import Role
+from premotor.signals.display import DisplayFilters
 from premotor.signals.onset_settings import AUTOMATIC, FIRST
 from premotor.signals.progress import silent
 from premotor.signals.stimuli import Blank
@@ -27,12 +28,13 @@ from premotor.simulation.stored_run import add_simulated_run
 from premotor.visits.browsing.marks import Kind
 from premotor.visits.browsing.preparing import detect
 from premotor.visits.browsing.run_review import RunReview
-from premotor.visits.browsing.stored_run import StoredRun
+from premotor.visits.browsing.stored_run import Decoded, StoredRun
 from premotor.visits.export import export_session
 from premotor.visits.labelled_runs import eeg_run, labelled_run
 from premotor.visits.mne_objects import epochs_of
 from premotor.visits.movements import Source, find_movements
 from premotor.visits.stimulated import blanks_of
+from premotor.widgets.bands import usual_spans
 
 
 @pytest.fixture(scope="module")
@@ -105,9 +107,18 @@ def test_a_score_counts_what_it_cannot_judge_and_review_marks_each_blank(stimula
     assert score_facts(result)["unjudged"] == len(pulses) - result.hits - result.late >= 2
     stored = StoredRun(session, 1)
     build_index(stored.file, stored.run, stored.index_folder, silent)
-    detect(stored, (), silent)
-    marks = RunReview(stored).marks[Kind.BLANK]
-    assert [mark.stop for mark in marks] == pytest.approx(pulses + 1, abs=0.01)
+    found = detect(stored, (), silent)
+    (emg,) = (track for track in stored.tracks(DisplayFilters()) if track.role == Role.EMG)
+    emg.prepare(silent)
+    spoiled, fitted = (usual_spans(emg, stored.index.span_s, b)[0] for b in ([], found.blanks))
+    assert 200 <= fitted <= 1000 < spoiled, "the scale fits the bursts, and not the artifact"
+    stored.keep_detected((), replace(found, movements=[], set_aside=[]))
+    review = RunReview(stored)
+    triggers = [Event(time, "move") for time in pulses]
+    review.show_decoded(Decoded(("rest", "move"), 0.5, None, triggers, False))
+    stored.keep_detected((), found)
+    assert [mark.stop for mark in review.marks[Kind.BLANK]] == pytest.approx(pulses + 1, abs=0.01)
+    assert f"{len(pulses)} not judged" in review.tally(), "even if no onset is left"
 
 
 def test_a_run_that_keeps_its_first_onsets_is_not_blanked_and_says_so(stimulated):

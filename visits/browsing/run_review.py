@@ -248,7 +248,7 @@ class RunReview:
             sorted(decoded.triggers, key=lambda e: e.time) if decoded else self._events(_is_trigger)
         )
         outcomes = [""] * len(triggers)
-        if self.found and self.verdicts.movements and (triggers or decoded):
+        if self.found and (self.verdicts.movements or self.found.blanks) and (triggers or decoded):
             used, aside, window_s = self.verdicts.used, self.verdicts.set_aside, HIT_WINDOW_S
             stretches = self.corrections.bad_stretches()
             found = replace(self.found, movements=used, set_aside=aside, bad_stretches=stretches)

@@ -37,7 +37,8 @@ def train(setup: Setup, cases: Cases, rest: tuple[Floats, Noise] | None = None) 
     noise, centre = rest[1] if rest else Noise.of(setup, centred), means.mean(axis=0)
     own_courses, own_powers = courses_and_powers(setup, means - centre)
     slow = potential.matched(own_courses, noise.spatial, noise.temporal)
-    fast = np.linalg.solve(noise.powers, own_powers.T).T.reshape(len(slow), slow.shape[1], -1)
+    fast = np.linalg.solve(noise.powers, own_powers.T).T.astype(np.float64, copy=False)
+    fast = fast.reshape(len(slow), slow.shape[1], -1)
     weights = []
     for part, own, spread_over in (
         (slow, own_courses, np.concatenate([slow, 0 * fast], axis=2)),
