@@ -26,6 +26,7 @@ def apply_theme(application: QApplication, name: str) -> None:
     for colour, roles in [
         (theme.text, (role.WindowText, role.Text, role.ButtonText, role.HighlightedText)),
         (theme.surface, (role.Base, role.Button)),
+        (theme.accent, (role.Link,)),
         (theme.tint, (role.Highlight,)),
         (theme.muted, (role.PlaceholderText,)),
     ]:

@@ -24,7 +24,7 @@ _KINDS: dict[Verdict, Kind] = {
     Verdict.UNRELIABLE: "warning",
     Verdict.CHANCE: "bad",
 }
-_LOW_IN = (FIGURE_IN[0], 2.15)
+_HEIGHT_IN, _WITH_TREND_IN = 2.8, 2.15
 
 
 def first_page(
@@ -38,10 +38,12 @@ def first_page(
 ) -> Iterator[Block]:
     """Today's is the last of the `visits`."""
     session, today = material.session, visits[-1]
+    alike = [visit for visit in visits if visit.task == today.task]
 
     def image(chart: Chart) -> Image:
-        png = chart.picture(size_in=_LOW_IN, dpi=dpi).content
-        return Image(png, f"{chart.title}. {chart.caption}", "", _LOW_IN)
+        size_in = FIGURE_IN[0], _WITH_TREND_IN if len(alike) > 1 else _HEIGHT_IN
+        png = chart.picture(size_in=size_in, dpi=dpi).content
+        return Image(png, f"{chart.title}. {chart.caption}", "", size_in)
 
     yield Text(title, "title")
     runs = counted(len(session.runs), "run")
@@ -58,7 +60,6 @@ def first_page(
     if comment.strip():
         yield Text("The clinician's comment", "heading")
         yield from (Text(line) for line in comment.splitlines() if line.strip())
-    alike = [visit for visit in visits if visit.task == today.task]
     if len(visits) > 1:
         yield Text("Earlier visits", "heading")
         yield Text(_trend(alike, len(visits) - len(alike)))

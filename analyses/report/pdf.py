@@ -76,7 +76,11 @@ def _flowables(block: Block) -> list[Any]:
         picture = platypus.Image(
             io.BytesIO(block.png), _WIDTH, _WIDTH * block.size_in[1] / block.size_in[0]
         )
-        return [picture, _paragraph(block.note, "hint"), platypus.Spacer(0, 14 * bool(block.note))]
+        return [
+            picture,
+            _paragraph(block.note, "hint"),
+            platypus.Spacer(0, 14 if block.note else 8),
+        ]
     if isinstance(block, Grid):
         head = [[_paragraph(cell, "hint") for cell in block.headings]] if block.headings else []
         rows = [[_paragraph(cell, "cell") for cell in row] for row in block.rows]

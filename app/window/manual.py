@@ -151,13 +151,18 @@ def _styled(document: QTextDocument | None) -> list[QTextBlock]:
     document.setDocumentMargin(16)
     blocks = [document.findBlockByNumber(number) for number in range(document.blockCount())]
     for block in blocks:
-        if (look := block.blockFormat()).headingLevel() > 1:
+        look, cursor = block.blockFormat(), QTextCursor(block)
+        if look.headingLevel() > 1:
             look.setTopMargin(20)
-            look.setBottomMargin(6)
-            QTextCursor(block).setBlockFormat(look)
+        if not (cursor.currentTable() or block.textList() or look.nonBreakableLines()):
+            look.setBottomMargin(9)
+        cursor.setBlockFormat(look)
     for table in (frame for frame in root.childFrames() if isinstance(frame, QTextTable)):
         grid = table.format()
         grid.setCellPadding(5)
+        grid.setCellSpacing(0)
+        grid.setBorderCollapse(True)
+        grid.setBorderStyle(grid.BorderStyle.BorderStyle_Solid)
         grid.setBorderBrush(QColor(colours().edge))
         grid.setTopMargin(8)
         grid.setBottomMargin(8)

@@ -94,7 +94,7 @@ class RunList(Table):
     def _fill(self, ticks: Sequence[bool] | None = None) -> None:
         pairs = list(zip(run_lines(self._workspace.session), self._facts, strict=False))
         if self._narrow:
-            rows = [[n, f"{what}, {when[11:]}\n{_in_short(f)}"] for (n, what, when), f in pairs]
+            rows = [[n, f"{what}, at {when[11:]}\n{_in_short(f)}"] for (n, what, when), f in pairs]
         else:
             rows = [line + _cells(facts) for line, facts in pairs]
         self.fill(rows, ticks)
@@ -141,7 +141,7 @@ def _cells(facts: RunFacts | None) -> list[str]:
 def _in_short(facts: RunFacts | None) -> str:
     if facts is None or facts.problem:
         return "✕ It cannot be read" if facts else "…"
-    counts = [clock(facts.seconds)]
+    counts = [f"{clock(facts.seconds)} long"]
     counts += [counted(facts.movements, "movement")] if facts.movements is not None else []
     counts += [f"{facts.rejected} rejected"] * bool(facts.rejected)
     lines = [", ".join(counts), _sentence(facts.live.words()) if facts.live else ""]

@@ -82,8 +82,8 @@ def look(folder: Path, visit: Visit, earlier: Path | None, progress: Progress) -
 
 def looks_note(taken: int, allowed: int) -> str:
     return (
-        f"The score was looked at {counted(taken, 'time')} during calibration, and its p allows "
-        f"for {counted(allowed, 'look')}."
+        f"The score was looked at {'once' if taken == 1 else f'{taken} times'} during calibration, "
+        f"and its significance allows for {counted(allowed, 'look')}."
     )
 
 

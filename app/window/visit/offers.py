@@ -13,6 +13,7 @@ from ....signals.quantities import clock
 from ....visits.guided import plan
 from ....visits.guided.enough import Call, is_useless
 from ....visits.guided.visit import Visit
+from ..next_page import before_a_run
 from .guide import Guide
 
 Action = tuple[str, Callable[[], object] | None]
@@ -52,7 +53,7 @@ def offer(guide: Guide, visit: Visit, shown: Evaluation | None) -> Offer:
 def _no_signal(guide: Guide) -> Offer | None:
     if not (obstacle := guide.workspace.why_not_start(recording=True)):
         return None
-    if guide.setup.isVisible():
+    if guide.setup.isVisible() or not before_a_run(guide.workspace):
         return Offer(obstacle.replace(" in Set up", ""), ("Waiting for a signal…", None))
     return Offer(obstacle, ("Go to Set up", partial(guide.go_to.emit, guide.setup.title)))
 
