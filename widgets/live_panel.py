@@ -75,7 +75,7 @@ class LivePanel(QFrame):
         self.menu = QMenu(self)
         self.menu.setToolTipsVisible(True)
         self._state = label(kind="warning")
-        self._empty = label("Tick a stream in Set up to see its signals.", "hint", wrap=True)
+        self._empty = label("The signals of the ticked streams appear here.", "hint", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._stack = QStackedWidget()
         self._stack.addWidget(self._empty)

@@ -167,7 +167,7 @@ class LiveCard(QWidget):
             self._show_tally(score, decoder.what)
             right = [so for place, so in self._as_asked.items() if outcomes[place] == Outcome.HIT]
             self._figures.setRowVisible(self.right, bool(right))
-            self.right.setText(f"{sum(right)} of {len(right)} caught")
+            self.right.setText(f"{sum(right)} of {counted(len(right), 'hit')}")
         # The other rows then keep their text, and each text that changes has the columns measured.
         self.triggers.insertTopLevelItems(0, [QTreeWidgetItem() for _ in new[:_LISTED_TRIGGERS]])
         signs = [trigger_sign(outcome) for _, outcome in reversed(listed)]
