@@ -41,7 +41,7 @@ def test_it_says_what_to_do_first_then_updates_and_saves(user, visits, tmp_path)
     today = shutil.copytree(visits.second, tmp_path / "today")
     user.workspace.open_session(today)
     assert "all 9 channels" in dialog.fit.text()
-    assert [line.text(1) for line in dialog.runs.rows()] == ["baseline"]
+    assert [line.text(1) for line in dialog.runs.rows()] == ["Quiet rest"]
     user.click(dialog.go)
     user.click(dialog.job.cancel_button)
     assert (dialog.adapted, dialog.go.isEnabled()) == (None, True)
