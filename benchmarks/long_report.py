@@ -2,7 +2,7 @@
 
 Each part is a fresh process. "analyses" asks for each figure that trains no decoder, as Review
 does, and then for one without the eyes. "report" is the whole command with the decoder that
-"calibrate" has saved, which has no part in the aim.
+"calibrate" has saved, which has no part in the aim. With no decoder, the report must train one.
 
 Linux only.
 """
@@ -67,6 +67,8 @@ def main() -> int:
         peak_mb("calibrate", *command, "calibrate", session, "--decoder=slow-lda", "--out", decoder)
         report = "report", session, "--decoder", decoder, "--out", home / "report.pdf"
         peaks.append(peak_mb("report", *command, *report))
+        report = "report", session, "--out", home / "untrained.pdf"
+        peaks.append(peak_mb("report with no decoder", *command, *report))
     print(f"Most: {max(peaks):.0f} MB (target: under {MOST_MB})")
     return int(max(peaks) >= MOST_MB)
 
