@@ -19,6 +19,7 @@ _UNNOTICED_S = 2.0
 """If no new trial has begun this long after a self-paced movement, it went unnoticed."""
 _AIM_S = (0.05, 0.12)
 """The mean and the spread of its onsets about a timed cue's moment."""
+_TRIAL_CONTRACTIONS = 4
 _HALTS = ("run", "pause", "break", "practice-over", "end")
 
 
@@ -77,6 +78,7 @@ class Behaviour:
     """If not, it only watches a timed cue."""
     moments: list[float] = field(default_factory=list)
     """When the rings of a timed cue close."""
+    _asked: list[str] = field(default_factory=list)
     _in_protocol: bool = False
     _self_paced: str | None = None
     _last_end: float = -math.inf
@@ -84,6 +86,7 @@ class Behaviour:
     def hear(self, marker: str, time: float, now: float) -> None:
         """`time` is the marker's stamp; signals up to `now` have already been made."""
         kind, _, rest = marker.partition("/")
+        self._asked = []
         if kind in _HALTS:
             self.acts = [act for act in self.acts if act.onset <= now]
             self._last_end = self.acts[-1].end if self.acts else -math.inf
@@ -113,6 +116,10 @@ class Behaviour:
             self.stimuli.append(Stimulus(time, False, TARGETS[rest]))
             self._plan_center_out(rest, time, now)
 
+    def try_out(self, paradigm: str) -> None:
+        """Trial contractions. Their number is even, so the posture ends as it began."""
+        self._asked = [paradigm] * _TRIAL_CONTRACTIONS
+
     def live_on(self, now: float) -> None:
         """Forget what is long past, and move if nothing says otherwise."""
         while self.acts and self.acts[0].end < now - _MEMORY_S:
@@ -122,8 +129,11 @@ class Behaviour:
             stimulus for stimulus in self.stimuli if stimulus.time > now - 2 * _MEMORY_S
         ]
         self.moments = [moment for moment in self.moments if moment > now - _MEMORY_S]
-        if self.moves_unasked and not self._in_protocol and all(a.end < now for a in self.acts):
+        is_idle = not self._in_protocol and all(act.end < now for act in self.acts)
+        if is_idle and self.moves_unasked:
             self._plan_dorsiflexion(now)
+        elif is_idle and self._asked:
+            self._plan_trial_contraction(self._asked.pop(), now)
         elif self._self_paced and now > self._last_end + _UNNOTICED_S:
             self.hear(self._self_paced, now, now)
 
@@ -151,6 +161,16 @@ class Behaviour:
     def _plan_dorsiflexion(self, now: float) -> None:
         onset = now + 4.0 + self.rng.gamma(3, 1.2)
         self._plan("dorsiflexion", "dorsiflexion", now, onset, self.rng.uniform(0.9, 1.4))
+
+    def _plan_trial_contraction(self, paradigm: str, now: float) -> None:
+        onset = now + self.rng.uniform(3.5, 4.5)
+        if paradigm.startswith("sit-stand"):
+            self._plan_transition(now, onset)
+        elif paradigm.startswith("dorsiflexion"):
+            self._plan("dorsiflexion", "dorsiflexion", now, onset, self.rng.uniform(0.9, 1.4))
+        elif paradigm == "reach":
+            side = ("left", "right")[len(self._asked) % 2]
+            self._plan("reach", side, now, onset, self.rng.uniform(1.6, 2.4))
 
     def _plan_transition(self, now: float, onset: float) -> None:
         label = TRANSITION_FROM[self.posture()]

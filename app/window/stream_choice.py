@@ -14,7 +14,7 @@ from ...streams.discovery import Browser, Source, came_back, sender
 from ...streams.impedances import companions
 from ..workers.notice import Notice
 from ..workers.process import Failed, Ready, Worker
-from ..workers.sources import perform, replay
+from ..workers.sources import TRY_OUT, perform, replay
 from .board_control import BoardControl
 
 _SCAN_S = 0.3
@@ -120,6 +120,10 @@ class StreamChoice:
     def instruct_virtual(self, protocol: Protocol) -> None:
         if self._stand_in and self.virtual:
             self._stand_in.send(protocol)
+
+    def ask_virtual_to_contract(self) -> None:
+        if self._stand_in and self.virtual:
+            self._stand_in.send(TRY_OUT)
 
     def start_replay(self, folder: Path) -> None:
         self.stop_stand_in()

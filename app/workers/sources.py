@@ -14,6 +14,8 @@ from ...streams.session_replay import replay_session
 from .notice import Notice
 from .process import Link, Ready
 
+TRY_OUT = "trial contractions"
+
 
 def connect(link: Link, options: direct.BoardOptions) -> None:
     """Each command says whether to measure impedances."""
@@ -29,14 +31,17 @@ def connect(link: Link, options: direct.BoardOptions) -> None:
 def perform(
     link: Link, paradigm: str, seed: int, slip_rate: float = 1.0, traits: Sequence[str] = ()
 ) -> None:
-    """Each command is a protocol, whose timings the participant is to keep."""
+    """Each command is a protocol, whose timings the participant is to keep, or `TRY_OUT`."""
     participant = Participant(paradigm, seed, 1.0, slip_rate, with_traits(Person(), traits))
     with closing(LiveParticipant(participant)) as live:
         link.send(Ready(live.sources))
         while not link.stopping:
             live.poll()
-            for protocol in link.receive(POLL_S):
-                participant.instruct(protocol)
+            for command in link.receive(POLL_S):
+                if command == TRY_OUT:
+                    participant.behaviour.try_out(paradigm)
+                else:
+                    participant.instruct(command)
 
 
 def replay(link: Link, folder: Path) -> None:

@@ -30,6 +30,21 @@ def behaviour(*markers, seed=0):
     return result
 
 
+@pytest.mark.parametrize(
+    ("paradigm", "labels"),
+    [("reach", ["right", "left"]), ("sit-stand-cued", ["stand-to-sit", "sit-to-stand"])],
+)
+def test_it_makes_trial_contractions_only_when_asked(paradigm, labels):
+    person, acts = behaviour(), {}
+    for now in range(90):
+        if now == 20:
+            person.try_out(paradigm)
+        person.live_on(now)
+        acts |= {act.onset: act.label for act in person.acts}
+    assert list(acts.values()) == labels * 2
+    assert 20 < min(acts) < max(acts) < 50
+
+
 def acting(kind, label, onsets):
     result = behaviour()
     result.acts = [Act(kind, label, t - 3, t, 1.5, 1, 10, 0.2, 0.4, 0, 0) for t in onsets]

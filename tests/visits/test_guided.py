@@ -10,10 +10,13 @@ from scipy import stats
 from premotor.models.judging.attribution import Attribution, Cause
 from premotor.models.judging.catch_trials import CatchTrials
 from premotor.models.judging.scoring import Criterion, Score, Verdict
+from premotor.models.stored.decoder import save_decoder
 from premotor.paradigms.protocol import load_protocol, save_protocol
 from premotor.sessions.session import Session
 from premotor.signals.errors import InputError
-from premotor.visits.guided import plan
+from premotor.signals.progress import silent
+from premotor.simulation.stored_run import add_simulated_run
+from premotor.visits.guided import looking, plan
 from premotor.visits.guided.enough import SURE, Advice, Call, advise, allowing_for
 from premotor.visits.guided.visit import Basis, Look, Visit, load_visit, save_visit
 
@@ -129,6 +132,19 @@ def test_p_allows_for_every_look():
     assert allowing_for(score(15, 20), 4).p_value == 0.002
     timed = score(15, 20, catch=CatchTrials.of(7, 2, 20, 15))
     assert (timed.verdict, allowing_for(timed, 4).verdict) == (Verdict.USABLE, Verdict.UNRELIABLE)
+
+
+def test_a_returning_patient_is_scored_on_today_with_the_last_visit_learned(tmp_path):
+    visit, protocol = Visit.begin(DORSIFLEXION), load_protocol("dorsiflexion")
+    for day, count in enumerate((12, 6)):
+        folder = tmp_path / "virtual" / str(day)
+        session, _ = add_simulated_run(folder, plan.one_run(protocol, count), 1 + day, 2)
+        earlier = looking.last_decoder(tmp_path, "virtual", "dorsiflexion", folder)
+        looked = looking.look(folder, visit, earlier, silent)
+        decoder = looked.evaluation.decoder
+        assert (looked.look.movements, len(decoder.trained_earlier)) == (count, day)
+        save_decoder(decoder, session.decoder_folder / "one.json")
+    assert looking.last_decoder(tmp_path, "virtual", "reach", None) is None
 
 
 @cache

@@ -72,6 +72,7 @@ class Contractions(QWidget):
         if self._since is None:
             self._show(None)
             self._since, self._ended, self._counted = feed.now, 0, 0
+            self._workspace.streams.ask_virtual_to_contract()
             self._count_down()
         else:
             self._show(trial := self._judged(self._since))
