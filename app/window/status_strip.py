@@ -30,7 +30,7 @@ class StatusStrip(QFrame):
         self.setObjectName("status")
         self._workspace = workspace
         self.simulated = label("SIMULATED", "badge")
-        self.armed = label("⚡ OUTPUTS ARMED", "alarm")
+        self.armed = label(kind="alarm")
         self.participant, self.recording, self.room = label(), label(), label()
         self.faulty, self.healthy = label(kind="bad"), label(kind="good")
         self.healthy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -56,6 +56,8 @@ class StatusStrip(QFrame):
         )
         decoding = run and run.decoder and run.decoder.status
         self.armed.setVisible(bool(decoding and decoding.armed))
+        sham = run and run.plan.decoding and run.plan.decoding.sham
+        self.armed.setText("SHAM ON: NOTHING IS SENT" if sham else "⚡ OUTPUTS ARMED")
         self.participant.setText(
             f"Participant {session_name(session)[:60]}" if session else "No session"
         )

@@ -118,6 +118,7 @@ def test_three_classes_with_settings_as_published_and_live(user, tmp_path):
     user.start(decode.start)
     user.wait(lambda: sum(decode.live.bars.probabilities) == pytest.approx(1))
     assert len(decode.live.bars.probabilities) == 3
+    user.wait(lambda: user.window.status.armed.text().startswith("SHAM"))
     user.wait(lambda: decode.rule.posture.currentText() == "Standing")
     assert decode.rule.remark.text().endswith("calibrated. The protocol gives the posture.")
     impossible = decode.decoder.classes.index("sit-to-stand")
