@@ -33,6 +33,8 @@ class Potential:
     cause: Cause
     reason: str
     """What it looks like, to follow "It is"."""
+    under_larger: bool = False
+    """Its pattern may hold some of a larger one, which did not count for its shape."""
 
     @property
     def is_loose(self) -> bool:
@@ -111,7 +113,7 @@ class _Judge:
                     parts = [(rest, Cause.ARTIFACT, shape.other), (brain, Cause.BRAIN, _CENTRED)]
             parts = parts or [(component, *self._cause(component, shape, first=not known))]
             found += [
-                Potential(part, self.measures.movement[own], cause, why)
+                Potential(part, self.measures.movement[own], cause, why, bool(known))
                 for part, cause, why in parts
             ]
         return found

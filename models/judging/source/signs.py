@@ -41,9 +41,10 @@ class Signs:
             "Slow potential", "µV", pattern, times_s, pattern[peak] * component.course
         )
         noun = "potential" if potential.cause == Cause.BRAIN else "swing"
+        subject = "Apart from the larger one, it" if potential.under_larger else "It"
         sentence = (
             f"A slow {noun} of {abs(pattern[peak]):.0f} µV, largest at {self.channels[peak]}, "
-            f"comes with the movements. It is {potential.reason}."
+            f"comes with the movements. {subject} is {potential.reason}."
         )
         return Finding(potential.cause, sentence, shown, potential)
 
