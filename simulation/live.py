@@ -59,7 +59,7 @@ class LiveParticipant:
 class _Follower:
     """The markers of whichever stream of that name has started last."""
 
-    def __init__(self, name: str, origin: Origin) -> None:
+    def __init__(self, name: str, origin: str) -> None:
         self._inlet: Inlet | None = None
         self._next: queue.SimpleQueue[Inlet | None] = queue.SimpleQueue()
         self._closing = threading.Event()
@@ -82,7 +82,7 @@ class _Follower:
         self._closing.set()
         self._looking.join()
 
-    def _look(self, name: str, origin: Origin) -> None:
+    def _look(self, name: str, origin: str) -> None:
         """In a thread, because connecting takes longer than the signals can wait."""
         browser, seen, following = Browser(name), set(), None
         while not self._closing.wait(_LOOK_S):

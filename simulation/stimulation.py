@@ -48,7 +48,7 @@ class Stimulator:
         for pulse in self._pulses(times):
             wave = bump(times, pulse + 0.008, 0.002) - bump(times, pulse + 0.014, 0.002)
             course += _M_WAVE_UV * wave
-        return np.outer(self._emg_gains, course)
+        return self._emg_gains[:, None] * course
 
     def with_twitches(self, behaviour: Behaviour) -> Behaviour:
         """What a force or inertial sensor feels."""

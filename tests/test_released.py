@@ -1,8 +1,8 @@
 """Files written by released versions keep opening, whole. Never write them again: add a folder.
 
 `released/0.1.0` has a simulated session with corrections, a decoder of each kind with three of the
-probabilities that it gave on that session, a protocol and the settings. `released/0.2.0` has version 2
-of each, a plan, a visit and a comment; its decoders tell kinds apart or remove an artifact.
+probabilities that it gave on that session, a protocol and the settings. `released/0.2.0` has
+version 2 of each, a plan, a visit and a comment; its decoders tell kinds or remove an artifact.
 """
 
 import json

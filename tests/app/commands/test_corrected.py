@@ -164,7 +164,11 @@ def test_a_live_decoders_log_is_among_the_notes_and_not_the_triggers(tmp_path):
     decoded = {"Premotor triggers": [(8.1, "move")], "Premotor decoder log": log}
     review = RunReview(prepared(write_session(tmp_path / "s", decoded=decoded)))
     assert [(mark.text, mark.remark) for mark in review.marks[Kind.TRIGGER]] == [("move", "hit")]
-    assert [mark.text for mark in review.marks[Kind.NOTE]] == [log[0][1], log[1][1], NOTE[1]]
+    assert [mark.text for mark in review.marks[Kind.NOTE]] == [
+        "Decoder: threshold 0.8",
+        "Outputs armed",
+        NOTE[1],
+    ]
     assert review.tally() == "Caught 1 of 5 movements, with 0 false alarms."
 
 
