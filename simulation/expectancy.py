@@ -15,4 +15,4 @@ def expectancy(times: Times, moments: Sequence[float], places: Floats) -> Signal
     wave = np.zeros(len(times))
     for moment in moments:
         wave += plateau(times, moment - _RISE_S, _RISE_S, moment + _HOLD_S + _FALL_S, _FALL_S)
-    return -np.outer(spot(places, (0.0, 0.1), 0.4), wave)
+    return -spot(places, (0.0, 0.1), 0.4)[:, None] * wave

@@ -22,7 +22,7 @@ class FilterControls(QObject):
     changed = pyqtSignal(arguments=[])
 
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
+        super().__init__(parent)  # pyright: ignore[reportArgumentType]
         self.band = choice(
             [(f"{low:g}–{high:g} Hz", (low, high)) for low, high in _BANDS_HZ],
             name=f"EEG and EOG band; EMG is shown from 20 Hz up. {_SHOWN_ONLY}",

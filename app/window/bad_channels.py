@@ -17,8 +17,7 @@ from .workspace import Workspace
 
 class BadChannels(QObject):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
-        self.setParent(workspace)
+        super().__init__(workspace)  # pyright: ignore[reportArgumentType]
         self._workspace = workspace
         self._folder: Path | None = None
         self._run: LiveRun | None = None
