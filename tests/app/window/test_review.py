@@ -215,8 +215,12 @@ def test_detect_again_with_other_settings_is_a_correction(reviewer):
     assert reviewer.onsets() == sorted([*ONSETS, TWITCH])
     assert reviewer.found().movements != before
     assert "movements of 0.2 s" in reviewer.panel.history.rows()[0].text(0)
-    user.click(reviewer.panel.undo)
+    user.window.menus.refresh()
+    user.window.menus.entries["Undo the correction"].trigger()
     assert reviewer.tab.review.found.movements == reviewer.found().movements == before
+    user.window.menus.refresh()
+    user.window.menus.entries["Redo the correction"].trigger()
+    assert reviewer.session.run(1).onsets.movement_s == 0.2
 
 
 def test_a_correction_that_cannot_be_saved_and_a_cache_that_is_deleted(reviewer):
