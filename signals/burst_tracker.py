@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from .arrays import Floats, Signal
 from .burst_levels import Enveloper, Levels
@@ -16,6 +17,8 @@ VALLEY_S = 3.0
 _END_FRACTION = 0.15
 _TONIC_FRACTION, _TONIC_S = 0.3, 1.0
 """Standing up leaves the calf active: a lasting level well below the peak ends a burst too."""
+_MOST, _AT_REST, _PAST_PEAK = 2 / 3, 2.0, 0.6
+"""A weak patient's burst is hardly above such a calf. Then most of the muscles tell together."""
 _NEAR_VALLEY = 1.5
 _LEAST_LOOK_BACK_S = 0.5
 _HIGHEST_THRESHOLD = 6.0
@@ -35,6 +38,10 @@ class Burst:
     peak_at: int = 0
     leader: int = 0
     end: int | None = None
+    joint: bool = False
+    """Most of the muscles took part."""
+    under_tone: bool = False
+    """They started it, while another was more active."""
 
 
 class BurstTracker:
@@ -54,6 +61,7 @@ class BurstTracker:
         self._rest = np.full(muscles, np.inf)
         self._envelope = np.empty((muscles, 0))
         self._burst: Burst | None = None
+        self._were_risen = False
         self._step = self._last_end = self._quiet = self._tonic = 0
 
     def set_rest(self, rest: Floats) -> None:
@@ -72,28 +80,43 @@ class BurstTracker:
         ratios = levels.envelope / rest[:, None]
         credible = np.where(levels.credible, ratios, 0.0)
         bars = []
-        steps = zip(ratios.max(axis=0).tolist(), credible.max(axis=0).tolist(), strict=True)
-        for column, (level, candidate) in enumerate(steps):
+        risen = self._risen(levels, threshold)
+        facts = ratios.max(axis=0), credible.max(axis=0), _most(risen), _most(ratios < _AT_REST)
+        steps = zip(*(each.tolist() for each in facts), strict=True)
+        for column, (level, candidate, are_risen, are_calm) in enumerate(steps):
             self._step += 1
             # Nothing can be said to rise out of a dropout.
             self._remember(level or math.inf)
             valley = self._burst.valley if self._burst else max(1.0, self._lowest)
             bars.append(threshold * valley)
-            if self._burst is None and candidate > bars[-1]:
-                weights = (credible[:, column] > bars[-1]) / rest
+            is_above = candidate > bars[-1]
+            if self._burst is None and (is_above or (are_risen and not self._were_risen)):
+                weights = (credible[:, column] > bars[-1] if is_above else risen[:, column]) / rest
                 self._burst = Burst(self._first(valley), self._step, weights, valley, threshold)
+                self._burst.under_tone = not is_above
                 self.bursts.append(self._burst)
+            self._were_risen = are_risen
             if burst := self._burst:
+                burst.joint |= are_risen
                 if level > burst.peak:
                     burst.peak, burst.peak_at = level, self._step
                     burst.leader = int(ratios[:, column].argmax())
-                self._follow(burst, level)
+                self._follow(burst, level, are_calm)
         return rest[:, None] * np.array(bars)
 
     def finish(self) -> None:
         """End a burst that the recording, or a gap, cuts short."""
         if self._burst is not None:
             self._end(self._burst, self._step)
+
+    def _risen(self, levels: Levels, threshold: float) -> np.ndarray:
+        """(muscles, steps): which are `threshold` times their own valley."""
+        alive = np.where(self._envelope > 0, self._envelope, np.inf)
+        lowest = scipy.ndimage.minimum_filter1d(
+            alive, self._span, mode="nearest", origin=(self._span - 1) // 2
+        )[:, alive.shape[1] - levels.envelope.shape[1] :]
+        valleys = np.maximum(lowest, self._rest[:, None])
+        return levels.credible & (levels.envelope > threshold * valleys)
 
     def _remember(self, level: float) -> None:
         recent = self._recent
@@ -106,10 +129,13 @@ class BurstTracker:
         back = len(near) - near.index(True) + self._fall_delay
         return max(self._last_end, self._step - max(back, round(_LEAST_LOOK_BACK_S / self._step_s)))
 
-    def _follow(self, burst: Burst, level: float) -> None:
+    def _follow(self, burst: Burst, level: float, are_calm: bool) -> None:
         halfway = min(math.sqrt(burst.valley * burst.peak), burst.threshold * burst.valley)
-        self._quiet = self._quiet + 1 if level < max(halfway, _END_FRACTION * burst.peak) else 0
-        self._tonic = self._tonic + 1 if level < _TONIC_FRACTION * burst.peak else 0
+        is_low = level < max(halfway, _END_FRACTION * burst.peak)
+        is_low &= not (burst.under_tone and self._were_risen)
+        self._quiet = self._quiet + 1 if is_low else 0
+        fraction = _PAST_PEAK if burst.joint and are_calm else _TONIC_FRACTION
+        self._tonic = self._tonic + 1 if level < fraction * burst.peak else 0
         if self._quiet * self._step_s >= self._timing.pause_s:
             low = self._quiet
         elif self._tonic * self._step_s >= _TONIC_S + self._timing.pause_s:
@@ -126,6 +152,11 @@ class BurstTracker:
     def _end(self, burst: Burst, step: int) -> None:
         burst.end = self._last_end = step
         self._burst, self._quiet, self._tonic = None, 0, 0
+
+
+def _most(muscles: np.ndarray) -> np.ndarray:
+    """For each step of (muscles, steps). It takes three muscles for most to differ from all."""
+    return (muscles.sum(axis=0) >= _MOST * len(muscles)) & (len(muscles) >= 3)
 
 
 def usual_margin(bursts: Sequence[Burst], stimulated: bool = False) -> float:

@@ -34,7 +34,7 @@ def artifacts():
 
 
 def detector(kind, values, chosen=AUTOMATIC, cuts=()):
-    finder = kind(["TA", "VL"][: len(values)], RATE_HZ, settings=chosen)
+    finder = kind(["TA", "VL", "BF", "Calf"][: len(values)], RATE_HZ, settings=chosen)
     for part in np.split(np.arange(len(TIMES)), sorted(cuts)):
         finder.push(values[:, part], TIMES[part])
     finder.finish()
@@ -136,3 +136,17 @@ def test_what_is_known_live_does_not_depend_on_what_follows():
 def test_standing_is_no_movement_just_because_sitting_follows(kind):
     level = np.select([TIMES < 18, TIMES < 20], [5, 40], 1)
     assert onsets(kind, shaped(level)) == [18]
+
+
+@both
+@settings(max_examples=4, deadline=None, derandomize=True)
+@given(cuts=st.lists(st.integers(0, len(TIMES)), max_size=30))
+def test_a_weak_patient_stands_up_and_sits_down_under_the_calfs_tone(kind, cuts):
+    """No burst is three times the standing calf, and the calf is over 30 % of each."""
+    thigh = [emg([5, 13], 1.5, 12, seed) for seed in range(3)]
+    calf = shaped(np.where((TIMES > 5) & (TIMES < 14), 5, 1), seed=3)
+    values = np.vstack([*thigh, calf])
+    found = detector(kind, values, cuts=cuts).movements
+    assert [m.onset for m in found] == pytest.approx([5, 13], abs=0.05)
+    assert [m.end for m in found] == pytest.approx([6.5, 14.5], abs=0.2)
+    assert found == detector(kind, values).movements

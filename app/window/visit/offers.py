@@ -106,9 +106,9 @@ def _contractions(guide: Guide, visit: Visit) -> Offer:
         text = "The muscle shows, but weakly. Some movements may be missed."
         return Offer(text, ("Go on", go_on), timed if has_timed else ("Try again", listen))
     if has_timed:
-        text = "The muscle shows too little. With timed cues, a ring shows when to try."
+        text = "Too few movements showed. With timed cues, a ring shows when to try."
         return Offer(text, timed, ("Try again", listen))
-    return Offer("The muscle shows too little. Move its electrodes.", ("Try again", listen))
+    return Offer("Too few movements showed. Move the muscle's electrodes.", ("Try again", listen))
 
 
 def _run(guide: Guide, text: str, caption: str) -> Offer:
