@@ -31,7 +31,7 @@ class ActivationView(QWidget):
             )
             largest = f"{most:.1f} {activation.unit}"
             self._key.setText(
-                f"Blue: negative. Orange: positive. Grey: not used. Largest dot: {largest}."
+                f"Blue: negative. Orange: positive. Grey: unclear. Largest dot: {largest}."
             )
             self.course.activation = activation
             self.course.restyle()
