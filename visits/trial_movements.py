@@ -12,7 +12,8 @@ from ..signals.onsets import Movement
 from ..signals.stimuli import Blank
 
 NO_MOVEMENT = "no-movement"
-_CUT_SHORT = ("paused", "stopped")
+CUT_SHORT = ("paused", "stopped")
+"""Such a trial never took place."""
 _WAITED_AFTER = ("arrow", "target")
 _SIT_DOWN, _STAND_UP = TRANSITION_FROM[STANDING], TRANSITION_FROM[SITTING]
 
@@ -67,7 +68,7 @@ def one_for_each(movements: Sequence[Movement], trials: Sequence[Trial]) -> list
     cut: list[Trial] = []
     for trial in trials:
         inside = [m for m in movements if trial.holds(m.onset)]
-        cut_short = trial.rejected in _CUT_SHORT
+        cut_short = trial.rejected in CUT_SHORT
         if trial.cue != SELF_PACED or len(inside) < (1 if cut_short else 2):
             cut.append(trial)
             continue
@@ -111,7 +112,7 @@ def attempts_so_far(trials: Sequence[Trial]) -> tuple[list[Movement], list[Blank
 def unmoved_count(trials: Sequence[Trial], movements: Sequence[Movement]) -> int:
     """Of the trials that asked for a movement, and gave the time for it."""
     return sum(
-        not (trial.catch or trial.practice or trial.rejected in _CUT_SHORT)
+        not (trial.catch or trial.practice or trial.rejected in CUT_SHORT)
         for trial in without_movement(trials, movements)
     )
 

@@ -38,6 +38,9 @@ Block = Text | Grid | Image
 @dataclass(frozen=True)
 class Report:
     title: str
-    footer: str
     parts: Sequence[Sequence[Block]]
     """Each begins a page."""
+
+    @property
+    def footer(self) -> str:
+        return f"{self.title}. For research only; not a medical device."

@@ -96,8 +96,7 @@ def write_report(
         [Text("Figures", "heading"), *images] if images else [],
         list(_last_page(material, verdict, charts, missing, warnings)),
     ]
-    footer = f"{title}. For research only; not a medical device."
-    write_new(out, write(Report(title, footer, [part for part in parts if part])))
+    write_new(out, write(Report(title, [part for part in parts if part])))
     facts = {
         "simulated": session.simulated,
         "decoder": verdict.decoder,

@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...models.judging.scoring import Criterion, Score
+from ...models.judging.scoring import Criterion, Score, rate_interval, share_interval
 from ...visits.browsing.run_facts import LiveResult
 from ...visits.trend import VisitResult
 from ..activation import draw_activation
@@ -115,12 +114,9 @@ def _label(axes: Axes, names: Sequence[str]) -> None:
 
 
 def _caught(result: Score | LiveResult) -> tuple[float, float, float]:
-    interval = scipy.stats.binomtest(result.hits, result.movements).proportion_ci(method="wilson")
-    return 100 * result.hits / result.movements, 100 * interval.low, 100 * interval.high
+    low, high = share_interval(result.hits, result.movements)
+    return 100 * result.hits / result.movements, 100 * low, 100 * high
 
 
 def _false(result: Score | LiveResult) -> tuple[float, float, float]:
-    low, high = np.nan_to_num(
-        scipy.stats.gamma.ppf([0.025, 0.975], [result.false, result.false + 1])
-    )
-    return result.false / result.minutes, low / result.minutes, high / result.minutes
+    return result.false / result.minutes, *rate_interval(result.false, result.minutes)

@@ -43,8 +43,7 @@ def study_report(summary: Summary, name: str) -> Report:
         [Text("Figures", "heading"), *images] if images else [],
         list(_last_page(summary, methods)),
     ]
-    footer = f"{title}. For research only; not a medical device."
-    return Report(title, footer, [part for part in parts if part])
+    return Report(title, [part for part in parts if part])
 
 
 def extent(summary: Summary) -> str:

@@ -139,15 +139,12 @@ class Score:
     @property
     def hit_rate_interval(self) -> tuple[float, float]:
         """Wilson, 95 %."""
-        interval = scipy.stats.binomtest(self.hits, self.movements).proportion_ci(method="wilson")
-        return float(interval.low), float(interval.high)
+        return share_interval(self.hits, self.movements)
 
     @property
     def false_per_minute_interval(self) -> tuple[float, float]:
         """Exact Poisson, 95 %."""
-        low = scipy.stats.gamma.ppf(0.025, self.false) if self.false else 0.0
-        high = scipy.stats.gamma.ppf(0.975, self.false + 1)
-        return float(low / self.minutes), float(high / self.minutes)
+        return rate_interval(self.false, self.minutes)
 
 
 @dataclass(frozen=True)
@@ -216,6 +213,17 @@ def _catch_trials(runs: Sequence[Outline], scored: Sequence[ScoredRun]) -> Catch
             fired = first_hits(matches.triggers, np.array(run.catches), run.hit_window_s) >= 0
             counts.append([len(fired), fired.sum(), len(run.onsets), len(matches.hit_latencies_s)])
     return CatchTrials.of(*np.sum(counts, axis=0).tolist()) if counts else None
+
+
+def share_interval(hits: int, movements: int) -> tuple[float, float]:
+    interval = scipy.stats.binomtest(hits, movements).proportion_ci(method="wilson")
+    return float(interval.low), float(interval.high)
+
+
+def rate_interval(false: int, minutes: float) -> tuple[float, float]:
+    low = scipy.stats.gamma.ppf(0.025, false) if false else 0.0
+    high = scipy.stats.gamma.ppf(0.975, false + 1)
+    return float(low / minutes), float(high / minutes)
 
 
 def matched(run: Outline, triggers: Times) -> Matches:

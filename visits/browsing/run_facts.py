@@ -21,6 +21,7 @@ from ...signals.progress import Progress, silent
 from ..corrected_movements import REJECTED
 from ..found import Found
 from ..movements import not_rest
+from ..trial_movements import CUT_SHORT
 from .cache import digest, prune
 from .marks import Kind
 from .preparing import detect, give_way
@@ -28,8 +29,6 @@ from .run_review import RunReview
 from .stored_run import StoredRun
 
 _NOTE = "note/"
-_CUT_SHORT = ("stopped", "paused")
-"""Such a trial never took place."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +106,7 @@ def _read(stored: StoredRun, progress: Progress) -> RunFacts:
     review, index = RunReview(stored), stored.index
     verdicts, seconds = review.verdicts, index.span_s[1] - index.span_s[0]
     by_protocol = sum(
-        trial.rejected not in (None, *_CUT_SHORT)
+        trial.rejected not in (None, *CUT_SHORT)
         and not any(trial.start <= movement.onset < trial.stop for movement in verdicts.used)
         for trial in found.trials
     )

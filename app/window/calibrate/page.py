@@ -9,13 +9,13 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QStackedWidget
 
 from ....models.evaluation import Evaluation
-from ....models.judging.scoring import Verdict
 from ....models.options import check_enough
 from ....models.stored.decoder import save_decoder
 from ....models.training.screening import BadTrial
 from ....sessions.documents import unused_path
 from ....sessions.session import Run
 from ....visits.calibration import Request, calibrate_session
+from ....visits.guided.enough import is_useless
 from ....visits.movements import Source
 from ....visits.run_check import Checked, check_runs
 from ....widgets.controls import button, column, label, row, set_kind
@@ -160,7 +160,7 @@ class CalibratePage(Page):
         self.back.setEnabled(idle and self.step > Step.RUNS)
         self.next.setEnabled(idle and (self.step > Step.RUNS or any(self.runs.table.ticks())))
         score = self.evaluation and self.evaluation.score
-        useless = score and (score.verdict == Verdict.CHANCE or score.reads_something_else)
+        useless = score and is_useless(score)
         discouraged = self.step == Step.VERDICT and useless
         self.next.setText("Save anyway" if discouraged else _ACTIONS[self.step])
         set_kind(self.next, "" if discouraged else "primary")
