@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..signals.arrays import Mask, Times
+from ..signals.arrays import Indices, Mask, Times
 from ..signals.gaps import after_gap, gap_limit_s, stretches
 
 _SMOOTHING_S = 5.0
@@ -75,7 +75,10 @@ def round_rate(measured_hz: float) -> float:
 def _usual_step_s(stamps: Times, nominal_hz: float) -> float:
     """The nominal step or the measured one, whichever predicts the stamps further ahead."""
     steps = np.diff(stamps)
-    steady = steps[~after_gap(stamps, nominal_hz)[1:]]
+    jumps = after_gap(stamps, nominal_hz)[1:]
+    # A loss that went into the mean would pass for a slower rate, and then be spread over all.
+    jumps[_rare_leaps(steps - 1 / nominal_hz, 1 / nominal_hz, jumps)[0]] = True
+    steady = steps[~jumps]
     mostly_jumps = len(steady) < len(steps) / 2 and len(steps) >= 8
     measured = np.median(steps) if mostly_jumps else steady.mean() if len(steady) else 0.0
     if measured < 1e-9:
@@ -115,13 +118,7 @@ def _without_bursts(stamps: Times, step_s: float) -> tuple[Times, Mask]:
 def _mark_short_losses(times: Times, step_s: float, breaks: Mask) -> None:
     """A few lost samples show only where the stamps around them are steadier than the loss."""
     excess = np.diff(times, prepend=times[0] - step_s) - step_s
-    # Jitter goes both ways, and a loss only forwards.
-    early_s = -np.sort(excess[(excess < 0) & ~breaks])[2:3].sum()
-    least_s = max(0.6 * step_s, 4 * float(np.percentile(np.abs(excess), 98)), 3 * float(early_s))
-    suspects = np.flatnonzero((excess > least_s) & ~breaks)
-    # A step after every chunk is a source that is slower than it declares.
-    if len(suspects) > max(3, len(times) * step_s / _SMOOTHING_S):
-        return
+    suspects, least_s = _rare_leaps(excess, step_s, breaks)
     if not _worth_examining(len(suspects), step_s, len(times)):
         return
     reach = max(2, round(_CONTEXT_S / step_s))
@@ -131,6 +128,18 @@ def _mark_short_losses(times: Times, step_s: float, breaks: Mask) -> None:
         nearby = excess[start:stop]
         unsteady = np.where(breaks[start:stop] | (nearby > least_s), 0.0, nearby)
         breaks[suspect] = excess[suspect] > 4 * np.ptp(np.cumsum(unsteady))
+
+
+def _rare_leaps(excess: Times, step_s: float, breaks: Mask) -> tuple[Indices, float]:
+    """The steps, breaks aside, that are too long to be jitter; and the least excess of such."""
+    # Jitter goes both ways, and a loss only forwards.
+    early = excess[(excess < 0) & ~breaks]
+    early_s = -np.partition(early, 2)[2] if len(early) > 2 else 0.0
+    least_s = max(0.6 * step_s, 4 * float(np.percentile(np.abs(excess), 98)), 3 * float(early_s))
+    leaps = np.flatnonzero((excess > least_s) & ~breaks)
+    # A step after every chunk is a source that is slower than it declares.
+    rare = len(leaps) <= max(3, len(excess) * step_s / _SMOOTHING_S)
+    return leaps if rare else leaps[:0], least_s
 
 
 def _worth_examining(places: int, step_s: float, samples: int) -> bool:

@@ -45,7 +45,9 @@ class Inlet:
         """A sentence on how the description last changed."""
         self.heard = self._polled = now()
         """When a sample last came."""
-        self._uid, self._offset_s = source.uid, connection.clock_offset()
+        self.uid = source.uid
+        """The outlet's; a restarted stream has another."""
+        self._offset_s = connection.clock_offset()
         self._clock, self._reading = ForeignClock(source.header), Reading(source.header)
         self._rows: list[int] | None = None
         self._search: threading.Thread | None = None
@@ -164,7 +166,7 @@ class Inlet:
     def _switch_to(self, successor: _Successor) -> None:
         if self._connection:
             _discard(self._connection)
-        self._connection, self._uid = successor.connection, successor.connection.uid
+        self._connection, self.uid = successor.connection, successor.connection.uid
         if successor.change:
             self.source, self.change = successor.source, successor.change
             known = comparable(self._first, self.source)
@@ -174,7 +176,7 @@ class Inlet:
 
     def _find_successor(self) -> None:
         """The same sender under a new uid. A signal must also be sending."""
-        but = {*self._first.twins, self._uid if self._connection else ""}
+        but = {*self._first.twins, self.uid if self._connection else ""}
         found = comebacks(self._first.announced, but, self._passed_over + 1)
         self._passed_over = len(found)
         for info in found:

@@ -89,6 +89,7 @@ class _Track:
     lost_before: int = 0
     samples: int = 0
     last_stamp: float | None = None
+    last_uid: str = ""
     silent_since: float | None = None
 
 
@@ -227,14 +228,13 @@ class Recorder:
         if len(stamps) == 0:
             return
         if header.is_signal and track.last_stamp is not None:
-            # A stall whose samples come later is no gap, so the stamps decide.
+            # A stall whose samples come later is no gap, so the stamps decide. A restart is one.
             step_s = stamps[0] - track.last_stamp - 1 / header.rate_hz
-            if abs(step_s) > gap_limit_s(header.rate_hz) and now() - heard > gap_limit_s(
-                header.rate_hz
-            ):
+            lasted = min(abs(step_s), now() - heard) > gap_limit_s(header.rate_hz)
+            if lasted or inlet.uid != track.last_uid:
                 self._mark_gap(track, heard)
         track.samples, track.last_stamp = track.samples + len(stamps), float(stamps[-1])
-        track.silent_since = None
+        track.silent_since, track.last_uid = None, inlet.uid
         track.losses.push(values, stamps)
         offset_s, change = inlet.clock_offset(), inlet.change or ""
         self._hold(_Chunk(key, values, stamps, offset_s, now(), track.source, change))

@@ -9,7 +9,7 @@ import numpy as np
 import pylsl
 import pytest
 import pyxdf
-from amplifier import Amplifier
+from amplifier import Amplifier, stream_info
 from desktop import running, wait_until
 
 from premotor.sessions.header import Header, Origin
@@ -56,6 +56,27 @@ def test_a_restarted_amplifier_is_found_again_and_the_gap_is_marked(tmp_path, so
     assert marker.label.startswith("gap/Amp/")
     assert gap.start_s == pytest.approx(recording.streams[1].times[before - 1], abs=0.01)
     assert gap.start_s - 0.01 < marker.time < gap.start_s + gap.length_s
+
+
+def test_a_restart_is_marked_even_if_its_stamps_hardly_step(tmp_path):
+    def send(first, count):
+        stamps = start + (first + np.arange(count)) / 250
+        outlet.push_chunk(np.zeros((count, 3), np.float32), stamps.tolist())
+
+    outlet, start = pylsl.StreamOutlet(stream_info(3, source_id="")), now()
+    recorder = Recorder(find(["Amp"]), tmp_path / "run.xdf")
+    send(0, 100)
+    until(recorder, lambda streams: streams[0].samples == 100)
+    del outlet
+    until(recorder, lambda streams: streams[0].silent)
+    outlet = pylsl.StreamOutlet(stream_info(3, source_id=""))
+    until(recorder, lambda _: outlet.have_consumers())
+    send(110, 300)
+    until(recorder, lambda streams: streams[0].samples == 400)
+    (marker,) = gap_markers(finished(recorder, tmp_path / "run.xdf"))
+    (gap,) = read_back(tmp_path / "run.xdf").streams[1].gaps
+    assert marker.label.startswith("gap/Amp/")
+    assert (gap.start_s, gap.length_s) == pytest.approx((0.4, 0.04), abs=0.002)
 
 
 def test_a_stale_twin_is_passed_over_and_never_taken_for_the_chosen_stream(tmp_path):

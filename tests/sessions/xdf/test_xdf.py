@@ -216,3 +216,17 @@ def test_jitter_is_evened_out_but_gaps_and_the_true_rate_stay():
     jittered = true + np.random.default_rng(0).uniform(-0.02, 0.02, len(true))
     np.testing.assert_allclose(regular_timing(jittered, 100).times, true, atol=0.003)
     np.testing.assert_array_equal(regular_timing(true, 100).times, true)
+
+
+@given(
+    st.integers(100, 1000),
+    st.integers(100, 1000),
+    st.floats(1, 130),
+    st.sampled_from([250.0, 249.0]),
+)
+def test_one_loss_among_steady_stamps_is_a_gap_however_short_the_run(before, after, lost, true_hz):
+    true = 5000 + np.r_[np.arange(before), before + lost + np.arange(after)] / true_hz
+    timing = regular_timing(true, 250.0)
+    (gap,) = timing.gaps
+    assert gap.length_s == pytest.approx(lost / true_hz, abs=1e-4)
+    np.testing.assert_allclose(timing.times, true, rtol=0, atol=1e-6)
