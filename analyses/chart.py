@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PAGE_IN = (9.0, 5.0)
-_FILE_DPI = 170
+FILE_DPI = 170
 _STYLES = ("-", "--", ":", "-.")
 _MARKERS = "osD^v"
 
@@ -68,7 +68,7 @@ class Chart:
         form: str = "png",
         colours: Colours = LIGHT,
         size_in: tuple[float, float] = PAGE_IN,
-        dpi: float = _FILE_DPI,
+        dpi: float = FILE_DPI,
     ) -> Picture:
         from matplotlib import rc_context
         from matplotlib.figure import Figure

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -96,6 +97,8 @@ class LabelledRun(Memo):
     """The onsets are the moments at which a timed cue asked for an attempt."""
     catches: tuple[float, ...] | None = None
     """When the onset would have come in each catch trial; None if the protocol has none."""
+    scratch: Path | None = None
+    """Where its features can go, if they are many."""
 
     def outline(self, window_s: Span | None = None) -> Outline:
         return self.once((Outline, window_s), lambda: self._outline(window_s))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import Self, TypeVar
 
 import numpy as np
@@ -89,6 +90,7 @@ class Timeline(Memo):
         decisions_hz: float,
         rule: TriggerRule,
         purge_s: float,
+        scratch: Path | None = None,
     ) -> Self:
         """`names` are the kinds of movement; a single one takes them all."""
         numbers = {name: number for number, name in enumerate(names, 1)}
@@ -109,7 +111,7 @@ class Timeline(Memo):
             ids.append(epoch)
         return cls(
             tuple(runs),
-            Features.joined(features),
+            Features.joined(list(features), scratch),
             np.repeat(np.arange(len(runs)), [len(part.times) for part in features]),
             np.concatenate([owners(runs, i, part.times) for i, part in enumerate(features)]),
             np.concatenate(labels),

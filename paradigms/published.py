@@ -16,6 +16,7 @@ CURSOR = Header(
     origin=Origin.SCREEN,
 )
 
+NOTES = marker_header("Premotor notes", Origin.OPERATOR)
 PROBABILITIES = "Premotor probabilities"
 TRIGGERS = "Premotor triggers"
 DECODER_LOG = "Premotor decoder log"

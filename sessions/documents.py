@@ -7,6 +7,7 @@ import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,6 +30,11 @@ def explained(action: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"Cannot {action}: {error.strerror or error}.") from error
+
+
+def timestamp() -> str:
+    """Now, as every stored file spells it."""
+    return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 def text_encoding(start: bytes) -> str:

@@ -3,24 +3,28 @@
 import mmap
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ..signals.arrays import Floats
 from .documents import explained
 
 LARGE_BYTES = 2**25
+_ROWS_AT_ONCE = 512
 Piece = tuple[int, int, np.ndarray]
 """The first row, the first sample, and (channels, samples) from there."""
 
 
 class Mapped(np.ndarray):
-    """Read-only (channels, samples) in a scratch file, which goes with the last view of it.
+    """Read-only rows, such as channels, in a scratch file that goes with the last view of it.
 
-    Taking a channel or a stretch costs only that much memory. Arithmetic on the whole costs all.
+    Taking some rows or a stretch costs only that much memory. Arithmetic on the whole costs all.
     """
 
     _map: mmap.mmap | None = None
@@ -40,8 +44,14 @@ class Mapped(np.ndarray):
                         file.seek((row * shape[1] + start) * size)
                         file.write(values.data)
                 file.flush()
-                content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        made = np.frombuffer(content, dtype).reshape(shape).view(cls)
+                return cls._over(file, folder, shape, dtype)
+
+    @classmethod
+    def _over(
+        cls, file: IO[bytes], folder: Path, shape: tuple[int, int], dtype: DTypeLike
+    ) -> "Mapped":
+        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        made = np.frombuffer(content, dtype, shape[0] * shape[1]).reshape(shape).view(cls)
         made._map, made._folder = content, folder
         return made
 
@@ -55,10 +65,23 @@ class Mapped(np.ndarray):
         pieces = ((place, 0, values[None]) for place, values in enumerate(every))
         return Mapped.of(self._folder, (1 + len(others), len(made)), made.dtype, pieces)
 
-    def __getitem__(self, key: Any) -> Any:
+    def _let_go(self) -> None:
+        """What was read would go on counting as this process's memory."""
         if self._map is not None and sys.platform != "win32":
-            # What was read before would go on counting as this process's memory.
             self._map.madvise(mmap.MADV_DONTNEED)
+
+    def _gathered(self, rows: np.ndarray) -> np.ndarray:
+        """A few at a time, because the system maps far more than a row around each."""
+        found, plain = np.empty((len(rows), self.shape[1]), self.dtype), self.view(np.ndarray)
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            found[start : start + _ROWS_AT_ONCE] = plain[rows[start : start + _ROWS_AT_ONCE]]
+            self._let_go()
+        return found
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, np.ndarray) and (key.ndim, key.dtype.kind, self.ndim) == (1, "i", 2):
+            return self._gathered(key)
+        self._let_go()
         plain = self.view(np.ndarray)
         rows, samples = key if isinstance(key, tuple) and len(key) == 2 else (key, slice(None))
         if self._map is not None and self.ndim == 2 and isinstance(rows, list | slice):
@@ -77,3 +100,34 @@ class Mapped(np.ndarray):
     def __array_wrap__(self, result: Any, context: Any = None, return_scalar: bool = False) -> Any:
         plain = result.view(np.ndarray)
         return plain[()] if return_scalar else plain
+
+
+def stacked(parts: Iterable[Floats], folder: Path | None) -> Floats:
+    """One below the other. If they are large they go to `folder`, as far as it has room."""
+    if folder is None:
+        return np.vstack(list(parts))
+    held, size, written, file, has_room = deque[Floats](), 0, (0, 0), None, True
+    with ExitStack() as stack:
+        for part in _in_blocks(parts):
+            held.append(part)
+            size += part.nbytes
+            try:
+                while held and has_room and size > LARGE_BYTES:
+                    file = file or stack.enter_context(tempfile.TemporaryFile("w+b", 0, dir=folder))
+                    content = np.ascontiguousarray(held[0], np.float64).tobytes()
+                    if has_room := file.write(content) == len(content):
+                        written = written[0] + len(held.popleft()), part.shape[1]
+            except OSError:
+                has_room = False
+        if not (file and written[0]):
+            return np.vstack(held)
+        stored = Mapped._over(file, folder, written, np.float64)
+    return np.vstack([stored, *held]) if held else stored
+
+
+def _in_blocks(parts: Iterable[Floats]) -> Iterator[Floats]:
+    for part in parts:
+        if isinstance(part, Mapped):
+            yield from (part[n : n + _ROWS_AT_ONCE] for n in range(0, len(part), _ROWS_AT_ONCE))
+        else:
+            yield part

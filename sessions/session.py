@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Self
@@ -14,7 +13,7 @@ from filelock import FileLock, Timeout
 from ..signals.errors import InputError, counted
 from ..signals.onset_settings import AUTOMATIC
 from .corrections import corrections_file, read_corrections
-from .documents import explained, read_document, write_document
+from .documents import explained, read_document, timestamp, write_document
 from .held_files import discard
 from .limits import inside
 from .manifest import Manifest, Run, RunProtocol, RunStream
@@ -68,7 +67,7 @@ class Session:
     @classmethod
     def open_or_create(cls, folder: Path, participant: str | None = None) -> Self:
         if not cls.exists(folder):
-            manifest = Manifest(check_participant_code(participant or "unknown"), _now())
+            manifest = Manifest(check_participant_code(participant or "unknown"), timestamp())
             write_document(folder / MANIFEST, "session", FORMAT_VERSION, manifest)
         session = cls(folder)
         if participant not in (None, session.manifest.participant):
@@ -187,7 +186,7 @@ class Session:
         while (file := f"run-{number:02d}.xdf") in taken:
             number += 1
         software = {name: version(name) for name in ("premotor", "pylsl", "numpy", "scipy", "mne")}
-        return Run(file, _now(), software, protocol=protocol, repairs=True).finding(AUTOMATIC)
+        return Run(file, timestamp(), software, protocol=protocol, repairs=True).finding(AUTOMATIC)
 
     def check_kind(self, simulated: bool) -> None:
         if self.runs and simulated != self.simulated:
@@ -212,7 +211,3 @@ class Session:
         manifest = replace(self.manifest, runs=runs)
         write_document(self.folder / MANIFEST, "session", FORMAT_VERSION, manifest)
         self.manifest = manifest
-
-
-def _now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")

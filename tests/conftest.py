@@ -34,6 +34,10 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--keyboard", action="store_true", help="use the window without a mouse")
+
+
 def pytest_configure(config):
     home = Path(tempfile.mkdtemp(prefix="premotor-"))
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PyQt6.QtCore import QPoint, Qt
-from PyQt6.QtWidgets import QMessageBox
+from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from premotor.app.workers.live_run import Stage
 from premotor.paradigms.protocol import load_protocol, save_protocol
@@ -14,6 +14,10 @@ LEFT = Qt.MouseButton.LeftButton
 def _names(item):
     """What a line reads, and its spelling on the command line."""
     return item.text(0), item.data(0, Qt.ItemDataRole.UserRole)
+
+
+def _tab(bar, caption):
+    return next(n for n in range(bar.count()) if bar.tabText(n) == caption)
 
 
 class User:
@@ -47,15 +51,19 @@ class User:
         box.setCurrentIndex(index)
         box.activated.emit(index)
 
-    def click_line(self, table, text, tick=False):
-        def line():
-            return next((item for item in table.rows() if text in _names(item)), None)
+    def line(self, table, text):
+        self.wait(lambda: any(text in _names(item) for item in table.rows()))
+        return next(item for item in table.rows() if text in _names(item))
 
-        self.wait(line)
-        table.scrollToItem(line())
-        area = table.visualItemRect(line())
+    def click_line(self, table, text, tick=False):
+        table.scrollToItem(line := self.line(table, text))
+        area = table.visualItemRect(line)
         place = QPoint(area.left() + (10 if tick else 60), area.center().y())
         self.qtbot.mouseClick(table.viewport(), LEFT, pos=place)
+
+    def open_tab(self, tabs, caption):
+        bar = tabs.tabBar()
+        self.qtbot.mouseClick(bar, LEFT, pos=bar.tabRect(_tab(bar, caption)).center())
 
     def sees(self, words):
         self.wait(lambda: any(words in text for text in self.window.notices.texts))
@@ -98,3 +106,60 @@ class User:
         self.wait(lambda: self.workspace.run is None)
         session = self.workspace.session
         return session.load(len(session.runs))
+
+
+class KeyboardUser(User):
+    """Has no mouse: whatever is used must be reached with Tab and the arrows."""
+
+    def key(self, key):
+        self.qtbot.keyClick(QApplication.focusWidget() or QApplication.activeWindow(), key)
+
+    def reach(self, widget):
+        self.wait(lambda: widget.isVisible() and widget.isEnabled())
+        top = widget.window()
+        self.wait(lambda: top.activateWindow() or top.isActiveWindow())
+        group = widget.group() if hasattr(widget, "group") else None
+        for _ in range(200):
+            if widget.hasFocus():
+                return
+            within = group and QApplication.focusWidget() in group.buttons()
+            self.key(Qt.Key.Key_Down if within else Qt.Key.Key_Tab)
+        raise AssertionError(f"Tab never comes to {widget} {widget.property('text')}")
+
+    def step_to(self, wanted, place, back=Qt.Key.Key_Up, on=Qt.Key.Key_Down):
+        while (before := place()) != wanted:
+            self.key(on if before < wanted else back)
+            assert place() != before, "the arrows get no further"
+
+    def click(self, button):
+        self.reach(button)
+        self.key(Qt.Key.Key_Space)
+
+    def type(self, field, text):
+        self.reach(field)
+        super().type(field, text)
+
+    def pick(self, box, caption):
+        index = max(box.findText(caption), box.findData(caption))
+        self.reach(box)
+        self.key(Qt.Key.Key_F4)
+        view = box.view()
+        self.step_to(index, lambda: view.currentIndex().row())
+        self.key(Qt.Key.Key_Return)
+        assert box.currentIndex() == index
+
+    def click_line(self, table, text, tick=False):
+        self.line(table, text)
+        self.reach(table)
+        self.key(Qt.Key.Key_Home)
+        for _ in table.rows():
+            if table.currentItem() and text in _names(table.currentItem()):
+                break
+            self.key(Qt.Key.Key_Down)
+        assert text in _names(table.currentItem())
+        if tick or not table.currentItem().isSelected():
+            self.key(Qt.Key.Key_Space)
+
+    def open_tab(self, tabs, caption):
+        self.reach(bar := tabs.tabBar())
+        self.step_to(_tab(bar, caption), bar.currentIndex, Qt.Key.Key_Left, Qt.Key.Key_Right)

@@ -102,6 +102,7 @@ def labelled_run(
         motion=_at_times(recording, Role.MOTION, eeg.times),
         baseline=_baseline(session, number),
         notes=(*found.notes, *marks),
+        scratch=scratch_for(session.run_path(number)),
     )
 
 

@@ -121,7 +121,7 @@ class Feed:
         self.silent_s: dict[Hashable, float] = {}
         """How long each stream that has stopped has been silent."""
         self.bad: frozenset[Named] = frozenset()
-        self._resting, self._onsets = resting, onsets
+        self._resting, self._onsets = resting or {}, onsets
         self._blanks: list[Blank] = []
         self._captioned: tuple[Event | None, list[Event]] = None, []
         self.cues: deque[Event] = deque(maxlen=200)
@@ -140,9 +140,9 @@ class Feed:
         self.groups = tuple(track.group for _, track in self._tracks)
         self._watch_muscles()
 
-    def continued(self, headers: Mapping[Hashable, Header], resting: RestingLevels) -> "Feed":
+    def continued(self, headers: Mapping[Hashable, Header]) -> "Feed":
         """For streams with new descriptions: the markers and the decoder's output go on."""
-        feed = Feed(headers, resting, self._onsets)
+        feed = Feed(headers, self._resting, self._onsets)
         feed.cues, feed.probabilities, feed.triggers = self.cues, self.probabilities, self.triggers
         feed.now, feed.judged = self.now, self.judged
         feed.blank(self._blanks)
@@ -155,6 +155,12 @@ class Feed:
         self.triggers: deque[Event] = deque(maxlen=200)
         self.judged: Sequence[tuple[float, Outcome | None]] = ()
         """The times of the newest triggers, with how they compare with the EMG."""
+
+    def detect_with(self, resting: RestingLevels, onsets: OnsetSettings) -> None:
+        """If they are new, the detector starts afresh. The traces go on."""
+        if (resting, onsets) != (self._resting, self._onsets):
+            self._resting, self._onsets = resting, onsets
+            self._watch_muscles()
 
     def set_bad(self, bad: Collection[Named]) -> None:
         """A bad channel leaves the average reference, and a bad muscle gives no onset."""

@@ -13,7 +13,7 @@ from ...sessions.writers.new_files import check_unused, without_places, write_ne
 from ...signals.errors import InputError, counted, listed
 from ...signals.progress import Progress
 from ...visits.trend import earlier_results, visit_result
-from ..chart import Chart
+from ..chart import FILE_DPI, Chart
 from ..choice import USUAL_LOW_PASS_HZ, VIEWS, Choice
 from ..material import BAND_HZ, ORDER, Material, load_material
 from ..selection import Selection
@@ -32,7 +32,6 @@ _SOURCES = {
     "cursor": "the cursor's speed",
     "Review": "onsets placed in the trace browser",
 }
-_DPI = 170
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def write_report(
             continue
         if choice.condition:
             chart = replace(chart, title=f"{chart.title}: {choice.condition}")
-        png = chart.picture(size_in=FIGURE_IN, dpi=_DPI).content
+        png = chart.picture(size_in=FIGURE_IN, dpi=FILE_DPI).content
         images.append(Image(png, f"{chart.title}. {chart.caption}", " ".join(chart.notes)))
         charts.append((choice, replace(chart, rows=list, draw=lambda figure, colours: None)))
 
@@ -91,7 +90,7 @@ def write_report(
     missing = [f"{listed(dict.fromkeys(titles), 20)}: {why}" for why, titles in absent.items()]
     title = f"Premotor report: {session.manifest.participant}{' (simulated)' * session.simulated}"
     parts = [
-        list(first_page(material, verdict, visits, title, comment, len(warnings), _DPI)),
+        list(first_page(material, verdict, visits, title, comment, len(warnings), FILE_DPI)),
         list(runs_page(material, visits)),
         [Text("Figures", "heading"), *images] if images else [],
         list(_last_page(material, verdict, charts, missing, warnings)),

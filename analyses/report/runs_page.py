@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ...models.judging.plain_words import VERDICTS, headline
 from ...paradigms.names import protocol_title
+from ...paradigms.published import NOTES
 from ...signals.channels import Role
 from ...signals.errors import listed
 from ...signals.quality import Quality
@@ -12,8 +13,6 @@ from ...visits.browsing.run_facts import run_facts
 from ...visits.trend import VisitResult
 from ..material import Material, RunMaterial
 from .blocks import Block, Grid, Text
-
-_NOTES = "Premotor notes"
 
 
 def runs_page(material: Material, visits: Sequence[VisitResult]) -> Iterator[Block]:
@@ -30,7 +29,7 @@ def runs_page(material: Material, visits: Sequence[VisitResult]) -> Iterator[Blo
     notes = [
         [str(number), clock(max(0, note.time)), note.label]
         for number, run in enumerate(session.runs, 1)
-        if not run.set_aside and any(stream.name == _NOTES for stream in run.streams)
+        if not run.set_aside and any(stream.name == NOTES.name for stream in run.streams)
         for note in run_facts(session, number).notes
     ]
     if notes:

@@ -10,6 +10,7 @@ from ...models.judging.attribution import Cause
 from ...models.judging.scoring import Verdict
 from ...sessions.writers.new_files import without_places
 from ...signals.errors import counted, listed
+from ..chart import FILE_DPI
 from ..comparing import AREA, OF_SCORES, value_of
 from ..material import BAND_HZ
 from ..report.blocks import FIGURE_IN, Block, Grid, Image, Report, Text
@@ -19,7 +20,6 @@ from .figures import charts
 from .summary import SCALES, Mean, Summary
 
 FORMS = {"html": as_html, "pdf": as_pdf}
-_DPI = 170
 _MOST_DECODERS_IN_PAIRS = 3
 _STATISTICS = (
     "The participant is the unit: one with several sessions in a condition counts once, with their "
@@ -35,7 +35,7 @@ def study_report(summary: Summary, name: str) -> Report:
     title = f"Premotor study: {name}{' (simulated)' * summary.simulated}"
     images, methods = [], []
     for chart in charts(summary):
-        png = chart.picture(size_in=FIGURE_IN, dpi=_DPI).content
+        png = chart.picture(size_in=FIGURE_IN, dpi=FILE_DPI).content
         images.append(Image(png, f"{chart.title}. {chart.caption}", ""))
         methods.append(chart.method)
     parts = [

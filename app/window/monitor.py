@@ -74,7 +74,7 @@ class Monitor:
         self.bad: frozenset[Named] = frozenset()
         """The channels that the operator has marked."""
         self._began = now()
-        self._shown: tuple[list[Source], RestingLevels, OnsetSettings] = [], {}, AUTOMATIC
+        self._chosen: list[Source] = []
         self._own: list[Source] = []
         self._inlets: dict[str, Future[Inlet]] = {}
         self._watches: dict[str, _Watch] = {}
@@ -90,8 +90,10 @@ class Monitor:
     ) -> None:
         """`own` are those of the present run, and impedances. Other `chosen` start a new feed."""
         chosen = [source for source in chosen if source.header.origin != Origin.TRUTH]
-        if (chosen, resting, onsets) != self._shown:
-            self._shown = chosen, resting, onsets
+        if chosen == self._chosen:
+            self.feed.detect_with(resting, onsets)
+        else:
+            self._chosen = chosen
             self._watches = {s.uid: w for s in own if (w := self._watches.get(s.uid))}
             self.feed = Feed({source.uid: source.header for source in chosen}, resting, onsets)
             self.feed.set_bad(self.bad)
@@ -109,7 +111,7 @@ class Monitor:
         self.feed.set_bad(bad)
 
     def poll(self) -> None:
-        for source in (*self._shown[0], *self._own):
+        for source in (*self._chosen, *self._own):
             opening = self._inlets[source.uid]
             if not opening.done() or opening.exception():
                 continue
@@ -141,7 +143,7 @@ class Monitor:
 
     def health(self) -> list[Health]:
         """Of each chosen stream; of a marker stream only when something is wrong."""
-        found = map(self._health, self._shown[0])
+        found = map(self._health, self._chosen)
         return [h for h in found if h.source.header.is_signal or h.silent]
 
     def kilohms(self) -> dict[str, float]:
@@ -150,7 +152,7 @@ class Monitor:
         for watch in self._watches.values():
             if is_impedance_stream(watch.source.header):
                 apart |= sampled_kilohms(watch.source.header, watch.newest)
-        for chosen in self._shown[0]:
+        for chosen in self._chosen:
             watch = self._watches.get(chosen.uid)
             source = watch.source if watch else chosen
             within = sampled_kilohms(source.header, watch.newest) if watch else {}
@@ -168,9 +170,9 @@ class Monitor:
             if sent.uid != chosen.uid:
                 headers: dict[Hashable, Header] = {
                     s.uid: (w.source if (w := self._watches.get(s.uid)) else s).header
-                    for s in self._shown[0]
+                    for s in self._chosen
                 }
-                self.feed = self.feed.continued(headers, self._shown[1])
+                self.feed = self.feed.continued(headers)
         return watch
 
     def _health(self, source: Source) -> Health:

@@ -6,9 +6,10 @@ from enum import Enum, auto
 from pathlib import Path
 
 from ...loop.messages import DecoderStatus, Decoding, Marked, Moved
+from ...paradigms.published import NOTES
 from ...paradigms.runner import Runner
 from ...paradigms.timed import Timed
-from ...sessions.header import Origin, marker_header
+from ...sessions.header import Origin
 from ...sessions.recording import Event
 from ...sessions.session import RunProtocol
 from ...signals.channels import without_muscles
@@ -29,7 +30,6 @@ from .recorder_control import RecorderControl
 from .screen import QT_TAKES_OVER, Follow, Presentation, ScreenState
 from .screen_control import ScreenControl
 
-_NOTES = marker_header("Premotor notes", Origin.OPERATOR)
 _ECHO_S = 2.0
 
 
@@ -73,7 +73,7 @@ class LiveRun:
         """The streams that this run has added to the chosen ones."""
         self._notices: list[Notice] = []
         self._told: dict[Notice, float] = {}
-        self._notes = Outlet(_NOTES) if plan.notes else None
+        self._notes = Outlet(NOTES) if plan.notes else None
         self._posture: str | None = None
         self.screen: ScreenControl | None = None
         self.decoder: DecoderControl | None = None

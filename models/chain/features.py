@@ -1,12 +1,14 @@
 """From EEG to one row of features for each decision."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
+from ...sessions.mapped import stacked
 from ...signals.arrays import Floats, Indices, Mask, Signal, Times
 from ...signals.bridging import Bridge
 from ...signals.gaps import GapSplitter
@@ -34,14 +36,20 @@ class Features:
     settled: Mask
 
     @classmethod
-    def joined(cls, parts: Sequence["Features"]) -> "Features":
-        if len(parts) == 1:
+    def joined(cls, parts: Iterable["Features"], scratch: Path | None = None) -> "Features":
+        """With a `scratch` folder, values that are many stay on disk."""
+        if isinstance(parts, list) and len(parts) == 1:
             return parts[0]
-        return cls(
-            np.concatenate([part.times for part in parts]),
-            np.vstack([part.values for part in parts]),
-            np.concatenate([part.settled for part in parts]),
-        )
+        times, settled = [], []
+
+        def values() -> Iterator[Floats]:
+            for part in parts:
+                times.append(part.times)
+                settled.append(part.settled)
+                yield part.values
+
+        whole = stacked(values(), scratch)
+        return cls(np.concatenate(times), whole, np.concatenate(settled))
 
 
 class FeatureStream:
@@ -77,7 +85,8 @@ class FeatureStream:
     def push_run(self, run: LabelledRun) -> Features:
         """In blocks, to spare memory; a zero-phase filter needs the whole."""
         rows, blocks = run.rows(self._setup.channels), run.blocks(whole=self._setup.zero_phase)
-        return Features.joined([self.push(run.eeg[rows, b], run.times[b]) for b in blocks])
+        parts = (self.push(run.eeg[rows, b], run.times[b]) for b in blocks)
+        return Features.joined(parts, run.scratch)
 
 
 def flattened(array: Floats) -> Floats:

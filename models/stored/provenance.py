@@ -1,11 +1,11 @@
 """What a decoder keeps of the runs that it was made from."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from importlib.metadata import version
 
 import numpy as np
 
+from ...sessions.documents import timestamp
 from ...signals.arrays import Floats
 from ..runs import LabelledRun
 from ..training.crossval import Study
@@ -20,7 +20,7 @@ def provenance(
     return Provenance(
         session=session,
         participant=participant,
-        created=datetime.now().astimezone().isoformat(timespec="seconds"),
+        created=timestamp(),
         software=f"premotor {version('premotor')}",
         simulated=any(run.simulated for run in runs),
         runs=tuple(

@@ -1,14 +1,13 @@
 """Fitting on some movements and predicting others, whole movements at a time and in time order."""
 
-from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import scipy
 
 from ...signals.arrays import Floats, Indices, Mask
-from ...signals.cores import Step, one_core, side_by_side
+from ...signals.cores import Step, side_by_side
 from ...signals.errors import InputError
 from ..chain.decisions import Readout, Scaling, evidence_of, moving
 from ..chain.setup import Setup
@@ -25,8 +24,6 @@ _AROUND_BUDGET = np.geomspace(0.6, 1 / 0.6, 5)
 _MIN_REST_S = 5.0
 _LEAST_SLOPE = 1e-3
 """With no effect the best slope may be zero or negative; the evidence still keeps its order."""
-_LARGE_BYTES = 2**28
-"""Of features. Above it, folds that make their own take turns, to spare memory."""
 
 
 @dataclass(frozen=True)
@@ -91,10 +88,6 @@ def study(task: Task, step: Step = lambda: None) -> Study:
         fitted = fit(task, own_setup, training, step)
         decoded = fitted.readout.probabilities(own.features, held_out.within)
         probabilities[:, held_out.within] = decoded[:, held_out.within]
-        if own is not timeline:
-            # Each fold's features are kept, but from here on only for figures.
-            coarse = replace(own.features, values=own.features.values.astype(np.float32))
-            training, held_out = replace(own, features=coarse).everything().split(movements)
         return Fold(training, held_out, fitted)
 
     def of_all(step: Step) -> Fold:
@@ -102,8 +95,7 @@ def study(task: Task, step: Step = lambda: None) -> Study:
         return Fold(everything, everything, fit(task, setup, everything, step))
 
     jobs = [partial(held_out_of, movements) for movements in in_folds(task.movements)]
-    is_large = front.seen and timeline.features.values.nbytes > _LARGE_BYTES
-    with task.method.cores(), one_core() if is_large else nullcontext():
+    with task.method.cores():
         *folds, final = side_by_side([*jobs, of_all], step)
     return Study(task, timeline, final.fitted, tuple(folds), probabilities)
 

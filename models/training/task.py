@@ -114,6 +114,7 @@ class Task:
             setup.decisions_hz,
             self.rule,
             self.purge_s,
+            self.runs[0].scratch,
         )
 
     def whole(self) -> tuple[Setup, Timeline]:

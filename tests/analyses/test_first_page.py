@@ -31,7 +31,7 @@ def visit(folder, day, triggers, participant="P01"):
 @pytest.mark.parametrize("suffix", ["html", "pdf"])
 def test_live_results_and_trend_and_markup_that_stays_text(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(content, "VIEWS", {})
-    monkeypatch.setattr(content, "_DPI", 40)
+    monkeypatch.setattr(content, "FILE_DPI", 40)
     visit(tmp_path / "before", "2026-03-02", [7.8])
     visit(tmp_path / "another", "2026-03-03", [7.8, 15.8], "P02")
     visit(tmp_path / "later", "2026-03-16", [])

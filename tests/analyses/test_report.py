@@ -46,7 +46,7 @@ class Page(HTMLParser):
 @pytest.fixture(autouse=True)
 def _coarse_pictures(monkeypatch):
     """Compressing the pixels takes longer than working the figures out."""
-    monkeypatch.setattr(content, "_DPI", 40)
+    monkeypatch.setattr(content, "FILE_DPI", 40)
 
 
 @pytest.fixture(scope="module")

@@ -79,7 +79,7 @@ def studied(tmp_path_factory):
         write_session(home / "in" / name, name[:2], seed, 30 if "post" in name else 15)
     (home / "in/P3/pre/run-01.xdf").write_text("broken")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(report, "_DPI", 30)
+        patch.setattr(report, "FILE_DPI", 30)
         run_study(Study(home / "in", home / "out", Measures(("slow-lda",)), jobs=1))
     return home
 

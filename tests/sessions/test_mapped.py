@@ -1,13 +1,16 @@
 """A long run that stays on disk is the run that loads into memory."""
 
 import tracemalloc
+from unittest.mock import patch
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from premotor.sessions import mapped
 from premotor.sessions.header import Header, marker_header
-from premotor.sessions.mapped import Mapped
+from premotor.sessions.mapped import Mapped, stacked
 from premotor.sessions.recording import read_xdf
 from premotor.sessions.xdf.writer import XdfWriter
 from premotor.signals.channels import Channel, Role
@@ -62,3 +65,31 @@ def test_all_channels_in_microvolts_take_the_memory_of_a_few(file, tmp_path):
 def test_a_scratch_folder_that_cannot_be_written_is_named(file):
     with pytest.raises(InputError, match="working copy"):
         read_xdf(file, scratch=file / "below")
+
+
+ROWS = np.random.default_rng(1).normal(size=(3000, 5))
+
+
+@given(st.lists(st.integers(0, 3000), max_size=6), st.integers(0, 150_000))
+def test_stacked_rows_are_the_same_wherever_they_are_kept(tmp_path_factory, cuts, large):
+    folder, wanted = tmp_path_factory.getbasetemp(), np.arange(2999, -1, -2)
+    with patch.object(mapped, "LARGE_BYTES", large):
+        once = stacked(iter(np.split(ROWS, sorted(cuts))), folder)
+        twice = stacked([once, ROWS[:7]], folder)
+    assert isinstance(once, Mapped) == (ROWS.nbytes > large)
+    np.testing.assert_array_equal(once[wanted], ROWS[wanted])
+    np.testing.assert_array_equal(twice, np.vstack([ROWS, ROWS[:7]]))
+
+
+@pytest.mark.parametrize("room", [0, 100, 50_001])
+def test_rows_that_the_disk_refuses_are_held_in_memory(tmp_path, monkeypatch, room):
+    resource = pytest.importorskip("resource")
+    monkeypatch.setattr(mapped, "LARGE_BYTES", 10_000)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        whole = stacked(np.split(ROWS, 100), tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not isinstance(whole, Mapped)
+    np.testing.assert_array_equal(whole, ROWS)

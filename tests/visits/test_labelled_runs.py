@@ -3,18 +3,20 @@
 import numpy as np
 
 from premotor.models.calibration import calibrate
-from premotor.models.options import Options
+from premotor.models.options import Options, checked
 from premotor.sessions import mapped
 from premotor.visits.labelled_runs import labelled_runs
 
 
 def test_a_run_on_disk_gives_the_same_decoder(dorsiflexion, monkeypatch):
     (held,), _ = labelled_runs(dorsiflexion, None)
+    first = calibrate([held], Options(), "", "").decoder
     monkeypatch.setattr(mapped, "LARGE_BYTES", 100_000)
     (kept,), _ = labelled_runs(dorsiflexion, None)
     assert isinstance(kept.eeg, mapped.Mapped)
     assert kept.movements == held.movements
-    first, second = (calibrate([run], Options(), "", "").decoder for run in (held, kept))
+    assert isinstance(checked([kept], Options()).task().whole()[1].features.values, mapped.Mapped)
+    second = calibrate([kept], Options(), "", "").decoder
     assert (second.rule, second.score.hits) == (first.rule, first.score.hits)
     assert kept.fingerprint("Cz") == held.fingerprint("Cz")
     np.testing.assert_array_equal(second.score.latencies_s, first.score.latencies_s)

@@ -11,6 +11,7 @@ from premotor.sessions.recording import Event
 from premotor.signals.channels import Channel, Role
 from premotor.signals.stimuli import Blank
 from premotor.simulation.montages import MONTAGES
+from premotor.signals.onset_settings import OnsetSettings
 from premotor.widgets.feed import Feed, Group, Series
 from premotor.widgets.lanes import LEAST_LANE_PX, share_height
 from premotor.widgets.live_panel import LivePanel
@@ -143,6 +144,18 @@ def test_the_scale_bar_is_true_at_any_gain_and_the_filters_act_on_what_is_shown(
     assert [bench.swing_uv(row) for row in (0, 1)] == pytest.approx([0, 50], abs=5)
     bench.set(panel.filters.reference, "Average")
     assert [bench.swing_uv(row) for row in (0, 1)] == pytest.approx([25, 25], abs=5)
+
+
+def test_new_detector_settings_take_effect_and_the_traces_go_on(qtbot):
+    found = []
+    for threshold in (2.0, 500.0):
+        bench = Bench(qtbot)
+        bench.push(0, 2)
+        bench.feed.detect_with({}, OnsetSettings(threshold=threshold))
+        bench.push(2, 12)
+        assert bench.feed.moment().signals[0].times[0] == 0
+        found.append([round(m.onset) for m in bench.feed.moment().movements])
+    assert found == [[8], []]
 
 
 def test_freezing_holds_the_picture_while_onsets_are_still_found(qtbot):

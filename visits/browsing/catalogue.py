@@ -26,7 +26,7 @@ from ..corrected_movements import judged
 from ..decoder_age import out_of_date
 from ..earlier_decoders import origin
 from .cache import cache_folder, digest, prune
-from .preparing import detect, give_way
+from .preparing import detect
 from .stored_run import StoredRun
 
 _DEEPEST = 4
@@ -80,13 +80,6 @@ def remembered() -> list[Summary]:
     with suppress(OSError, msgspec.MsgspecError):
         return msgspec.msgpack.decode(_list_file().read_bytes(), type=list[Summary])
     return []
-
-
-def survey_in_background(
-    data: Path, elsewhere: Sequence[Path], recording: Path | None, progress: Progress
-) -> None:
-    give_way()
-    survey(data, elsewhere, recording, progress)
 
 
 def survey(

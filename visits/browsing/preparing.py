@@ -1,7 +1,5 @@
 """The browser's long steps. Each goes through the run in pieces, and leaves its result on disk."""
 
-import os
-import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -54,15 +52,8 @@ class View:
     decoder: Path | None = None
 
 
-def give_way() -> None:
-    """Let a recording, or a live decoder, have the processor first."""
-    if sys.platform != "win32":
-        os.nice(10)
-
-
 def prepare(folder: Path, number: int, view: View, progress: Progress) -> None:
     """Whatever `view` still lacks. The run has its index."""
-    give_way()
     stored = StoredRun(Session(folder), number)
     prune(keep=stored.folder)
     prepare_view(stored, view, progress)

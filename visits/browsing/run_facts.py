@@ -24,7 +24,7 @@ from ..movements import not_rest
 from ..trial_movements import CUT_SHORT
 from .cache import digest, prune
 from .marks import Kind
-from .preparing import detect, give_way
+from .preparing import detect
 from .run_review import RunReview
 from .stored_run import StoredRun
 
@@ -88,7 +88,6 @@ def run_facts(session: Session, number: int, progress: Progress = silent) -> Run
 
 
 def facts_in_background(folder: Path, progress: Progress) -> list[RunFacts]:
-    give_way()
     session = Session(folder)
     return [run_facts(session, number, progress) for number in range(1, len(session.runs) + 1)]
 

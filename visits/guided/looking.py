@@ -13,7 +13,6 @@ from ...signals.cores import one_core
 from ...signals.errors import InputError, counted
 from ...signals.progress import Progress
 from ..adaptation import updated
-from ..browsing.preparing import give_way
 from ..calibration import Request, calibrate_session
 from ..earlier_decoders import earlier_decoders
 from ..movements import USUAL
@@ -47,7 +46,6 @@ def look_in_background(
     folder: Path, visit: Visit, earlier: Path | None, progress: Progress
 ) -> Looked:
     """The next run may start meanwhile, and must not have to wait for the processor."""
-    give_way()
     with one_core():
         return look(folder, visit, earlier, progress)
 
@@ -61,9 +59,7 @@ def look(folder: Path, visit: Visit, earlier: Path | None, progress: Progress) -
         raise InputError("There is no calibration run yet.")
     evaluation = _evaluation(session, list(basis.runs), earlier, progress)
 
-    again = any(
-        (old.basis.runs, old.basis.afresh) == (basis.runs, basis.afresh) for old in visit.looks
-    )
+    again = any(basis.repeats(old.basis) for old in visit.looks)
     taken = len(visit.looks) + (not again)
     allowed = max(step.runs, taken)
     score = allowing_for(evaluation.score, allowed)

@@ -1,7 +1,6 @@
 """How far a guided visit has come. It is saved in its session at every step, so it can resume."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -10,7 +9,7 @@ from msgspec import Meta
 
 from ...paradigms.protocol import Protocol, parse_protocol
 from ...sessions.corrections import load_corrections
-from ...sessions.documents import explained, read_document, write_document
+from ...sessions.documents import explained, read_document, timestamp, write_document
 from ...sessions.limits import inside
 from ...sessions.session import Session
 from ...signals.onset_settings import OnsetSettings
@@ -48,6 +47,10 @@ class Basis:
     afresh: bool
     corrections: str
 
+    def repeats(self, other: "Basis") -> bool:
+        """Looking again at the same runs, after a crash or a correction, is no further look."""
+        return (self.runs, self.afresh) == (other.runs, other.afresh)
+
 
 @dataclass(frozen=True)
 class Look:
@@ -83,7 +86,7 @@ class Visit:
         # A protocol's path says nothing here, and may name the user.
         names = [content["name"] for content in protocols] + [""]
         plan = replace(plan, protocol=names[0], without_emg=names[1])
-        return cls(_now(), plan.content(), protocols, afresh=afresh)
+        return cls(timestamp(), plan.content(), protocols, afresh=afresh)
 
     @staticmethod
     def exists(session: Session) -> bool:
@@ -118,7 +121,7 @@ class Visit:
         return max(step.runs if step else 0, len(self.looks))
 
     def forward(self, skipped: bool = False) -> Self:
-        return replace(self, passed=(*self.passed, Passed(_now(), skipped)))
+        return replace(self, passed=(*self.passed, Passed(timestamp(), skipped)))
 
     def past(self, kind: type[Step] = Step) -> Self:
         """With the steps of that kind that come next skipped; by default all."""
@@ -137,9 +140,7 @@ class Visit:
         return visit.forward() if is_over else visit
 
     def with_look(self, look: Look) -> Self:
-        """Looking again at the same runs, after a crash or a correction, is no further look."""
-        key = look.basis.runs, look.basis.afresh
-        others = (old for old in self.looks if (old.basis.runs, old.basis.afresh) != key)
+        others = (old for old in self.looks if not look.basis.repeats(old.basis))
         return replace(self, looks=(*others, look))
 
     def basis(self, session: Session) -> Basis:
@@ -175,7 +176,3 @@ def load_visit(session: Session) -> Visit | None:
 
 def save_visit(visit: Visit, session: Session) -> None:
     write_document(session.folder / FILE, "visit", FORMAT_VERSION, visit)
-
-
-def _now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")

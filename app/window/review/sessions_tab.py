@@ -12,7 +12,7 @@ from PyQt6.QtWidgets import QFileDialog, QLineEdit, QSizePolicy, QWidget
 from ....sessions.mending import Mended, set_aside
 from ....sessions.session import Session
 from ....signals.errors import counted
-from ....visits.browsing.catalogue import Summary, listed_only, remembered, survey_in_background
+from ....visits.browsing.catalogue import Summary, listed_only, remembered, survey
 from ....widgets.controls import button, card, column, label, row, set_kind
 from ....widgets.table import Table
 from ..job import Job
@@ -110,7 +110,7 @@ class SessionsTab(QWidget):
         workspace = self._workspace
         self._surveyed = self._situation()
         data, recording = workspace.settings.data_path, workspace.run and workspace.run.folder
-        work = partial(survey_in_background, data, self._elsewhere, recording)
+        work = partial(survey, data, self._elsewhere, recording)
         self.job.start("Looking for sessions", work)
 
     def showEvent(self, a0: QShowEvent | None) -> None:

@@ -92,26 +92,34 @@ def _stepwise(
     bands = [SosFilter(band(low, high, rate_hz, order=4)) for low, high in BANDS_HZ]
     decimator = Decimator(rate_hz, 1 / STEP_S)
     broken = after_gap(run.times, run.rate_hz)
-    total, ends, sums = np.zeros((6, len(laplacian), 1)), [], []
+    ends, sums, waiting = [], [], np.zeros((6, len(laplacian)))
     for block in run.blocks():
         raw = bridge.push(signal(run, block))
         broken[block] |= ~np.isfinite(raw).all(axis=0)
         source, eeg = resampler.push(hold.push(raw))
         eeg, due = clean.push(eeg), decimator.push(len(source))
-        running = np.zeros((*total.shape[:2], 1 + eeg.shape[1]))
-        running[:, :, :1], measured = total, running[:, :, 1:]
-        measured[SLOW] = eeg
-        for measure, each, (low, _) in zip((ALPHA, BETA, MUSCLE), bands, BANDS_HZ, strict=True):
-            # A band that the rate cannot hold stays empty.
-            if low < 0.4 * rate_hz:
-                measured[measure] = each.push(eeg)
-        measured[LOCAL_ALPHA:] = laplacian @ measured[ALPHA:MUSCLE]
-        np.square(measured[ALPHA:], out=measured[ALPHA:])
-        total = np.cumsum(running, axis=2, out=running)[:, :, -1:].copy()
+        # A band that the rate cannot hold stays empty.
+        alpha, beta, muscle = (
+            each.push(eeg) if low < 0.4 * rate_hz else np.zeros_like(eeg)
+            for each, (low, _) in zip(bands, BANDS_HZ, strict=True)
+        )
+        powers = alpha, beta, muscle, laplacian @ alpha, laplacian @ beta
+        steps = np.array([_sums(each, due) for each in (eeg, *map(np.square, powers))])
+        steps[:, :, 0] += waiting
+        waiting = steps[:, :, -1]
         ends.append(block.start + source[due])
-        sums.append(running[:, :, due + 1])
+        sums.append(steps[:, :, :-1])
     end = np.concatenate(ends)
-    samples = np.maximum(np.rint(np.diff(end) * rate_hz / run.rate_hz), 1)
     last_break = np.maximum.accumulate(np.where(broken, np.arange(len(broken)), 0))
     good = (end - last_break[end] > _SETTLE_S * run.rate_hz)[1:]
-    return run.times[end[1:]], np.diff(np.concatenate(sums, axis=2), axis=2) / samples, good
+    means = np.concatenate(sums, axis=2)[:, :, 1:]
+    means /= np.maximum(np.rint(np.diff(end) * rate_hz / run.rate_hz), 1)
+    return run.times[end[1:]], means, good
+
+
+def _sums(signal: Signal, ends: Indices) -> Floats:
+    """Of the samples up to each of `ends`, and then of those that are left."""
+    starts = np.append(0, ends + 1)
+    sums, filled = np.zeros((len(signal), len(starts))), starts < signal.shape[1]
+    sums[:, filled] = np.add.reduceat(signal, starts[filled], axis=1)
+    return sums

@@ -2,7 +2,7 @@ import multiprocessing
 import threading
 
 import pytest
-from user import User
+from user import KeyboardUser, User
 
 from premotor.app.settings import Settings
 from premotor.app.window.main_window import MainWindow
@@ -11,7 +11,7 @@ from premotor.paradigms.screen.display import ScreenOptions
 
 
 @pytest.fixture
-def user(qtbot, tmp_path, monkeypatch):
+def user(qtbot, tmp_path, monkeypatch, pytestconfig):
     """Someone at the real window. A leaked thread or process fails the test."""
     monkeypatch.setenv("PREMOTOR_HOME", str(tmp_path))
     threads = set(threading.enumerate())
@@ -20,7 +20,7 @@ def user(qtbot, tmp_path, monkeypatch):
     with qtbot.waitActive(window):
         window.show()
         window.activateWindow()
-    yield User(qtbot, window)
+    yield (KeyboardUser if pytestconfig.getoption("keyboard") else User)(qtbot, window)
     window.shut_down()
     assert (window.width(), window.height()) == (1366, 740), "something made the window grow"
     window.close()

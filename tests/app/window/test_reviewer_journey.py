@@ -12,9 +12,7 @@ from premotor.visits.browsing.marks import Kind
 
 
 def open_tab(user, caption):
-    bar = user.window.review.tabs.tabBar()
-    index = next(n for n in range(bar.count()) if bar.tabText(n) == caption)
-    user.qtbot.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
+    user.open_tab(user.window.review.tabs, caption)
 
 
 def rows(path, delimiter=","):
