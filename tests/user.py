@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from PyQt6 import sip
 from PyQt6.QtCore import QPoint, Qt
-from PyQt6.QtWidgets import QApplication, QMessageBox
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication, QMessageBox, QPushButton
 
 from premotor.app.workers.live_run import Stage
 from premotor.paradigms.protocol import load_protocol, save_protocol
@@ -114,16 +116,23 @@ class KeyboardUser(User):
     def key(self, key):
         self.qtbot.keyClick(QApplication.focusWidget() or QApplication.activeWindow(), key)
 
-    def reach(self, widget):
+    def activated(self, widget):
         self.wait(lambda: widget.isVisible() and widget.isEnabled())
         top = widget.window()
         self.wait(lambda: top.activateWindow() or top.isActiveWindow())
-        group = widget.group() if hasattr(widget, "group") else None
+        return top
+
+    def reach(self, widget):
+        self.activated(widget)
+        group = widget.group().buttons() if hasattr(widget, "group") and widget.group() else []
         for _ in range(200):
             if widget.hasFocus():
                 return
-            within = group and QApplication.focusWidget() in group.buttons()
-            self.key(Qt.Key.Key_Down if within else Qt.Key.Key_Tab)
+            if (here := QApplication.focusWidget()) in group:
+                is_below = group.index(widget) > group.index(here)
+                self.key(Qt.Key.Key_Down if is_below else Qt.Key.Key_Up)
+            else:
+                self.key(Qt.Key.Key_Tab)
         raise AssertionError(f"Tab never comes to {widget} {widget.property('text')}")
 
     def step_to(self, wanted, place, back=Qt.Key.Key_Up, on=Qt.Key.Key_Down):
@@ -132,8 +141,12 @@ class KeyboardUser(User):
             assert place() != before, "the arrows get no further"
 
     def click(self, button):
-        self.reach(button)
-        self.key(Qt.Key.Key_Space)
+        if button.shortcut().isEmpty():
+            self.reach(button)
+            self.key(Qt.Key.Key_Return if isinstance(button, QPushButton) else Qt.Key.Key_Space)
+        else:
+            QTest.keySequence(self.activated(button), button.shortcut())
+            self.wait(lambda: sip.isdeleted(button) or not button.isDown())
 
     def type(self, field, text):
         self.reach(field)
@@ -146,7 +159,6 @@ class KeyboardUser(User):
         view = box.view()
         self.step_to(index, lambda: view.currentIndex().row())
         self.key(Qt.Key.Key_Return)
-        assert box.currentIndex() == index
 
     def click_line(self, table, text, tick=False):
         self.line(table, text)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -40,8 +41,17 @@ def set_kind(widget: QWidget, kind: str) -> None:
         style.polish(widget)
 
 
+class _Button(QPushButton):
+    def keyPressEvent(self, a0: QKeyEvent | None) -> None:
+        """Enter presses it too: while the outputs are armed, Space only disarms."""
+        if not (a0 and a0.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)):
+            super().keyPressEvent(a0)
+        elif not a0.isAutoRepeat():
+            self.click()
+
+
 def button(text: str, action: Callable[[], object], kind: str = "", tip: str = "") -> QPushButton:
-    made = QPushButton(text)
+    made = _Button(text)
     made.setProperty("kind", kind)
     made.setToolTip(tip)
     made.setAutoDefault(False)

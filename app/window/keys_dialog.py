@@ -8,6 +8,7 @@ from ...widgets.controls import button, card, column, label, row
 _KEYS = {
     "Everywhere": {
         "Ctrl+0 to Ctrl+5": "Go to a page",
+        "Tab, Enter": "Go to the next control; press a button",
         "Ctrl+Enter": "The next step of a guided visit",
         "Alt": "The menus, which show their own keys",
         "Ctrl+,": "Settings",

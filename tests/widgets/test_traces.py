@@ -9,9 +9,9 @@ from premotor.models.matching import Outcome
 from premotor.sessions.header import Header
 from premotor.sessions.recording import Event
 from premotor.signals.channels import Channel, Role
+from premotor.signals.onset_settings import OnsetSettings
 from premotor.signals.stimuli import Blank
 from premotor.simulation.montages import MONTAGES
-from premotor.signals.onset_settings import OnsetSettings
 from premotor.widgets.feed import Feed, Group, Series
 from premotor.widgets.lanes import LEAST_LANE_PX, share_height
 from premotor.widgets.live_panel import LivePanel

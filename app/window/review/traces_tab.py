@@ -8,7 +8,15 @@ from pathlib import Path
 
 from PyQt6.QtCore import QSignalBlocker, Qt, pyqtSignal
 from PyQt6.QtGui import QShowEvent
-from PyQt6.QtWidgets import QCheckBox, QPushButton, QScrollBar, QSizePolicy, QWidget
+from PyQt6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QPushButton,
+    QScrollBar,
+    QSizePolicy,
+    QTabBar,
+    QWidget,
+)
 
 from ....sessions.indexed.tracks import Track
 from ....sessions.session import Session
@@ -164,7 +172,8 @@ class TracesTab(QWidget):
         else:
             loader.close("Reading the run…")
             if self.isVisible():
-                self.browser.setFocus()
+                if not _stepping_through_tabs():
+                    self.browser.setFocus()
                 loader.open(session, number)
 
     def _chose(self) -> None:
@@ -269,6 +278,11 @@ class TracesTab(QWidget):
             with self._workspace.reporting():
                 text += _value_at(browser.lane[0].track, browser.lane[1], time)
         self.readout.setText(text)
+
+
+def _stepping_through_tabs() -> bool:
+    """With the arrows, which would scroll the traces if those took the keys."""
+    return isinstance(QApplication.focusWidget(), QTabBar) and not QApplication.mouseButtons()
 
 
 def _small(text: str, action: Callable[[], None], tip: str) -> QPushButton:

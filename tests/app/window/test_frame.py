@@ -1,13 +1,18 @@
 """The menus, the messages and the one current session."""
 
 from amplifier import Amplifier
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFileDialog, QFrame, QPushButton
 from stored_sessions import NOTE, write_session
+from user import KeyboardUser
 
 from premotor.app.window.demo import prepare_demo
+from premotor.app.window.settings_dialog import SettingsDialog
 from premotor.app.workers.notice import Notice
+from premotor.paradigms.protocol import load_protocol
 from premotor.paradigms.published import TRIGGERS
 from premotor.sessions.fault_log import log_fault
+from premotor.simulation.stored_run import add_simulated_run
 
 
 def banners(user):
@@ -118,3 +123,18 @@ def test_the_manual_and_a_diagnostics_file_that_names_nobody(user, tmp_path, mon
     text = (tmp_path / "premotor-diagnostics.txt").read_text()
     assert all(words in text for words in ("pylsl ", "window/test_frame.py:", "ValueError"))
     assert not any(words in text for words in ("Jones", str(tmp_path)))
+
+
+def test_the_arrows_turn_pages_and_pass_through_tabs_and_enter_presses(user, tmp_path):
+    window, keys = user.window, KeyboardUser(user.qtbot, user.window)
+    protocol = load_protocol("dorsiflexion").changed(trials_per_block=2)
+    user.workspace.open_session(add_simulated_run(tmp_path / "visit", protocol, 1, 1)[0].folder)
+    keys.reach(window.steps["Set up"])
+    for title in ("Record", "Calibrate", "Decode", "Review"):
+        keys.key(Qt.Key.Key_Down)
+        assert (window.page.title, window.steps[title].isChecked()) == (title, True)
+    keys.open_tab(window.review.tabs, "Report and export")
+    assert window.review.report.isVisible()
+    keys.click(window.settings_button)
+    assert window.findChild(SettingsDialog).isVisible()
+    window.findChild(SettingsDialog).reject()
