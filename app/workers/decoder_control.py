@@ -88,8 +88,9 @@ class DecoderControl:
         if any(trigger.label.startswith(HYBRID_PREFIX) for trigger in self.triggers):
             text += " in hybrid mode (EEG and EMG)"
         if score := self.tally():
-            caught = f"{score.hits} of {counted(score.movements, self.what)}"
-            text += f"; caught {caught}, with {counted(score.false, 'false alarm')}"
+            caught = f"caught {score.hits} of {counted(score.movements, self.what)}, with"
+            caught = caught if score.movements else f"no {self.what} to score, and"
+            text += f"; {caught} {counted(score.false, 'false alarm')}"
             text += f" and {counted(score.late, 'late trigger')}" * bool(score.late)
             text += f"; {score.unjudged} could not be judged" * bool(score.unjudged)
         if (status := self._status) and (status.sent or status.shams):

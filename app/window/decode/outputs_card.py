@@ -92,7 +92,7 @@ class OutputsCard(QWidget):
         where = f"To LSL and {port}" if port else "To LSL"
         text, kind = f"{where}, once armed during a run. Settings has the serial port.", "hint"
         if sham:
-            where, text, kind = "Sham", "Sham: nothing will be sent, even when armed.", "warning"
+            where, text, kind = "So far", "Sham: nothing will be sent, even when armed.", "warning"
         if status and status.disarmed_by not in (None, BY_OPERATOR):
             text, kind = f"▲ Disarmed: {status.disarmed_by}.", "bad"
         elif status and status.fault:

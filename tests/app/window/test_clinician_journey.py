@@ -78,7 +78,7 @@ def test_the_clinicians_journey(user, tmp_path, monkeypatch):
         user.press(Qt.Key.Key_Escape)
         recording = user.saved_run()
         codes = device.received().replace(b"\0", b"")
-    user.sees("; caught")
+    user.sees(" false alarm")
     streams = {s.header.name: s.events() for s in recording.streams.values() if s.header.is_markers}
     sent = [event.label for event in streams["Premotor output"]]
     assert sent == ["test", "test", *(decode.decoder.classes[code] for code in codes[2:])]
