@@ -16,6 +16,7 @@ from .selection import Epochs, Selection
 SPAN_S = (-2.5, 1.0)
 BASELINE_S = (-2.5, -2.0)
 _PEAK_S = (-0.5, 1.0)
+_AT_ONCE = 8
 _MAP_EDGES_S = (-2.0, -1.5, -1.0, -0.5, -0.25, 0.0, 0.25, 0.5, 1.0)
 
 
@@ -184,11 +185,13 @@ def grand_median(values: np.ndarray) -> float:
 
 def scalp_maps(selection: Selection) -> Chart:
     channels = drawing.placed(selection.material.channels)
-    epochs = potentials(selection, channels)
-    span_s = _windows(selection)[0]
+    # A few channels at a time: a long session has no room for the epochs of all.
+    epochs = potentials(selection, channels[:_AT_ONCE])
+    others = (channels[n : n + _AT_ONCE] for n in range(_AT_ONCE, len(channels), _AT_ONCE))
+    means = (potentials(selection, some).values.mean(axis=0) for some in others)
+    mean, span_s = np.vstack([epochs.values.mean(axis=0), *means]), _windows(selection)[0]
     even = np.linspace(*span_s, len(_MAP_EDGES_S)).round(2).tolist()
     windows = list(pairwise(_MAP_EDGES_S if span_s == SPAN_S else even))
-    mean = epochs.values.mean(axis=0)
     maps = np.array([mean[:, within(epochs.times, window)].mean(axis=1) for window in windows])
 
     def draw(figure: Figure, colours: Colours) -> None:

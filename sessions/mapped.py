@@ -70,17 +70,19 @@ class Mapped(np.ndarray):
         if self._map is not None and sys.platform != "win32":
             self._map.madvise(mmap.MADV_DONTNEED)
 
-    def _gathered(self, rows: np.ndarray) -> np.ndarray:
-        """A few at a time, because the system maps far more than a row around each."""
-        found, plain = np.empty((len(rows), self.shape[1]), self.dtype), self.view(np.ndarray)
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            found[start : start + _ROWS_AT_ONCE] = plain[rows[start : start + _ROWS_AT_ONCE]]
+    def _gathered(self, rows: np.ndarray, samples: slice) -> np.ndarray:
+        """Part by part of the file, because the system maps far more than a row around each."""
+        plain = self.view(np.ndarray)[:, samples]
+        found = np.empty((len(rows), plain.shape[1]), self.dtype)
+        parts = rows.astype(np.int64) * self.strides[0] // LARGE_BYTES
+        for part in np.unique(parts):
+            found[parts == part] = plain[rows[parts == part]]
             self._let_go()
         return found
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, np.ndarray) and (key.ndim, key.dtype.kind, self.ndim) == (1, "i", 2):
-            return self._gathered(key)
+            return self._gathered(key, slice(None))
         self._let_go()
         plain = self.view(np.ndarray)
         rows, samples = key if isinstance(key, tuple) and len(key) == 2 else (key, slice(None))
@@ -91,6 +93,8 @@ class Mapped(np.ndarray):
             is_mask = getattr(samples, "dtype", None) == np.bool_ and isinstance(rows, slice)
             if numbers and (is_mask or (isinstance(samples, slice) and samples == slice(None))):
                 return self.by_row(numbers, lambda row: self[row][samples])
+            if numbers and isinstance(samples, slice):
+                return self._gathered(np.array(numbers), samples)
         return plain[key]
 
     def __array_finalize__(self, source: Any) -> None:

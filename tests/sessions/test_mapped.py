@@ -47,7 +47,8 @@ def test_it_has_the_same_samples_times_and_warnings(file, tmp_path):
     np.testing.assert_array_equal(found.values, VALUES[:, :5950])
     np.testing.assert_array_equal(found.signal([5, 2, 9]), expected.signal([5, 2, 9]))
     mask = np.arange(5950) % 3 > 0
-    for key in (3, [4, 1], np.s_[:, mask], np.s_[2:9, 10:20], np.s_[[1, 2], :], np.s_[:, 7]):
+    pieces = np.s_[:, mask], np.s_[2:9, 10:20], np.s_[[1, 2], :], np.s_[[30, 1, 9], 5:5990]
+    for key in (3, [4, 1], np.array([20, -1, 0]), np.s_[:, 7], *pieces):
         np.testing.assert_array_equal(found.values[key], expected.values[key])
     assert type(found.values * 2) is type(found.values[3]) is np.ndarray
     assert not list((tmp_path / "scratch").iterdir())

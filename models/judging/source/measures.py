@@ -54,6 +54,7 @@ class Measures:
             rows = np.arange(len(times) // REST_STEPS * REST_STEPS).reshape(-1, REST_STEPS)
             rows = rows[(good & outline.resting(times))[rows].all(axis=1)]
             resting.append(np.moveaxis(values[:, :, rows], 2, 0))
+            del values  # 110 MB for an hour of 64 channels.
         movement = np.flatnonzero(np.concatenate(whole))
         return cls(
             stop_s + STEP_S * steps.astype(np.float64),
@@ -92,7 +93,8 @@ def _stepwise(
     bands = [SosFilter(band(low, high, rate_hz, order=4)) for low, high in BANDS_HZ]
     decimator = Decimator(rate_hz, 1 / STEP_S)
     broken = after_gap(run.times, run.rate_hz)
-    ends, sums, waiting = [], [], np.zeros((6, len(laplacian)))
+    sums = np.zeros((6, len(laplacian), round(len(run.times) / run.rate_hz / STEP_S) + 3))
+    ends, done = [], 0
     for block in run.blocks():
         raw = bridge.push(signal(run, block))
         broken[block] |= ~np.isfinite(raw).all(axis=0)
@@ -104,15 +106,14 @@ def _stepwise(
             for each, (low, _) in zip(bands, BANDS_HZ, strict=True)
         )
         powers = alpha, beta, muscle, laplacian @ alpha, laplacian @ beta
-        steps = np.array([_sums(each, due) for each in (eeg, *map(np.square, powers))])
-        steps[:, :, 0] += waiting
-        waiting = steps[:, :, -1]
+        for measure, each in enumerate((eeg, *map(np.square, powers))):
+            sums[measure, :, done : done + len(due) + 1] += _sums(each, due)
         ends.append(block.start + source[due])
-        sums.append(steps[:, :, :-1])
+        done += len(due)
     end = np.concatenate(ends)
     last_break = np.maximum.accumulate(np.where(broken, np.arange(len(broken)), 0))
     good = (end - last_break[end] > _SETTLE_S * run.rate_hz)[1:]
-    means = np.concatenate(sums, axis=2)[:, :, 1:]
+    means = sums[:, :, 1:done]
     means /= np.maximum(np.rint(np.diff(end) * rate_hz / run.rate_hz), 1)
     return run.times[end[1:]], means, good
 
