@@ -18,7 +18,7 @@ from premotor.analyses.selection import Selection
 from premotor.models.ablation import band_method, held_out_score
 from premotor.models.options import Options
 from premotor.sessions.importing import import_files
-from premotor.signals.epochs import Stretch
+from premotor.signals.epochs import Stretch, within
 from premotor.signals.errors import InputError
 
 IIR = {"method": "iir", "iir_params": {"order": 4, "ftype": "butter", "output": "sos"}}
@@ -61,6 +61,11 @@ def test_the_real_mrcp_is_at_cz_and_agrees_with_mne(ankle, movements, data):
     assert areas.mean() == pytest.approx(1e6 * evoked.get_data("Cz").sum() / 250, abs=0.1)
     scalp = table(chart(ankle, "scalp"))
     assert min(scalp, key=lambda row: float(row["mean_uv"]))["channel"] == "Cz"
+    assert len({row["channel"] for row in scalp}) > 8, "more than are averaged at once"
+    for row in scalp:
+        during = within(evoked.times, (float(row["start_s"]), float(row["stop_s"])))
+        expected = 1e6 * evoked.get_data(row["channel"])[0, during].mean()
+        assert float(row["mean_uv"]) == pytest.approx(expected, abs=0.1)
 
     own = chart(ankle, "mrcp", channels=("Cz",), span_s=(-1.5, 2.0), baseline_s=(-1.2, -0.8))
     evoked = mne.Epochs(raw, events, tmin=-1.5, tmax=2, baseline=(-1.2, -0.8)).average()
